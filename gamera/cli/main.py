@@ -1,0 +1,5 @@
+"""The `gamera` command."""
+
+
+def main() -> None:
+    """Replaced by the real command."""
