@@ -1,0 +1,131 @@
+"""The one door for reading files and parsing XML: encodings, size limits, and no entities or network."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from lxml import etree
+
+from gamera.errors import InputError
+
+Element: TypeAlias = etree._Element
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NESTING = 200
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
+_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
+_ENTITY_IN_PROLOGUE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^\[>]*\[.*?<!ENTITY", re.DOTALL)
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A file's text, with what it takes to write the same bytes back."""
+
+    path: Path
+    text: str
+    encoding: str = "utf-8"
+    mark: bytes = b""
+
+    def encode(self, text: str) -> bytes:
+        return self.mark + text.encode(self.encoding, "xmlcharrefreplace")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("this is not a file", path=path, remedy="Give the path of a file.")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"the file is over the size limit of {MAX_FILE_BYTES >> 20} MB", path=path)
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("no such file", path=path, remedy="Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}", path=path) from None
+
+
+def read_source(path: Path) -> Source:
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: Path) -> Source:
+    """Decode by XML's rules: the byte-order mark, else the declaration, else UTF-8."""
+    mark, encoding = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", _unmarked_encoding(data)))
+    body = data[len(mark) :]
+    try:
+        return Source(path, body.decode(encoding), encoding, mark)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"byte 0x{body[error.start]:02X} is not valid {encoding}",
+            path=path,
+            line=body.count(b"\n", 0, error.start) + 1,
+            remedy='Save the file as UTF-8, or name its encoding: <?xml version="1.0" encoding="ISO-8859-1"?>.',
+        ) from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"unknown encoding {encoding}", path=path, line=1, remedy="Save the file as UTF-8.") from None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    declared = _DECLARED_ENCODING.match(data)
+    name = declared[1].decode().lower() if declared else "utf-8"
+    # A declaration that could be read as ASCII is not in a wide encoding, whatever it says.
+    return "utf-8" if name.startswith(("utf-16", "utf-32")) else name
+
+
+def without_declaration(text: str) -> str:
+    """Blank the XML declaration, which no longer describes decoded text. Offsets and lines stay as they were."""
+    declaration = _DECLARATION.match(text)
+    if not declaration:
+        return text
+    return re.sub(r"[^\r\n]", " ", declaration[0]) + text[declaration.end() :]
+
+
+def refuse_entities(text: str, path: Path | None) -> None:
+    if found := _ENTITY_IN_PROLOGUE.match(text):
+        raise InputError(
+            "the file declares an XML entity, and gamera never expands one",
+            path=path,
+            line=text.count("\n", 0, found.end()) + 1,
+            remedy="Write the entity's text in place and remove the DOCTYPE.",
+        )
+
+
+def malformed(cause: str, path: Path | None, line: int | None) -> InputError:
+    return InputError(f"malformed XML: {cause}", path=path, line=line, remedy="Correct the markup there.")
+
+
+def safe_parser() -> etree.XMLParser:
+    return etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, collect_ids=False)
+
+
+def parse_text(text: str, path: Path | None = None) -> Element:
+    refuse_entities(text, path)
+    try:
+        return etree.fromstring(without_declaration(text).encode("utf-8", "replace"), safe_parser())
+    except etree.XMLSyntaxError as error:
+        if "Excessive depth" in error.msg:
+            raise too_deep(path, error.lineno) from None
+        raise malformed(re.sub(r", line \d+, column \d+$", "", error.msg), path, error.lineno) from None
+
+
+def parse_file(path: Path) -> Element:
+    return parse_text(read_source(path).text, path)
+
+
+def too_deep(path: Path | None, line: int | None) -> InputError:
+    return InputError(f"elements are nested beyond the limit of {MAX_NESTING} levels", path=path, line=line)
