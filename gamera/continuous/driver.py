@@ -48,7 +48,7 @@ def minimize(
         seed: makes the run repeatable. Without one, the result tells which was drawn.
         max_evaluations: a hard limit on the points evaluated, those for finite differences included.
         x0: a starting point, evaluated first.
-        jac: `jac(x, *args)` returns the gradient. Only BLG uses it.
+        jac: `jac(x, *args)` returns the gradient. BLG and BGC use it, unless there are constraints.
         constraints: SciPy's dictionaries, `NonlinearConstraint` or `LinearConstraint`; one or a list.
         vectorized: `fun` gets an array with one column per point, and returns one value per column.
         callback: gets the `Result` so far after each iteration. Returning True or raising StopIteration ends the run.
@@ -63,7 +63,7 @@ def minimize(
     """
     _check_callables(fun=fun, jac=jac, callback=callback)
     lower, upper = read_bounds(bounds)
-    start = None if x0 is None else _read_start(x0, lower, upper)
+    start = None if x0 is None else read_start(x0, lower, upper)
     name, chosen = load_method(method)
     if not isinstance(options, Mapping | None):
         raise InputError(f"options must be a dictionary, not {options!r}")
@@ -71,12 +71,11 @@ def minimize(
     tolerance = check_real("equality_tolerance", given.pop("equality_tolerance", EQUALITY_TOLERANCE))
     settings = _read_options(name, chosen, variant, given)
     rng, used_seed = make_rng(seed)
-    default_budget = chosen.default_evaluations(max(1, int((lower < upper).sum())), settings)
     objective = Objective(
         _bind(fun, args),
         lower,
         upper,
-        _read_limits(max_evaluations, max_seconds, target, default_budget),
+        _read_limits(max_evaluations, max_seconds, target, _budget(chosen, settings, lower, upper)),
         jac=None if jac is None else _bind(jac, args),
         residuals=read_constraints(constraints, len(lower), tolerance),
         vectorized=vectorized,
@@ -85,6 +84,13 @@ def minimize(
         objective.on_iteration = _notifier(callback, lambda: _result(objective, "running", name, used_seed))
     status = _run(chosen, objective, rng, settings, start)
     return _result(objective, status, name, used_seed)
+
+
+def default_budget(bounds: Any, method: str, variant: str, options: Mapping[str, Any]) -> int:
+    """The evaluations that `minimize` allows when it is given no limit."""
+    name, chosen = load_method(method)
+    given = {key: value for key, value in options.items() if key != "equality_tolerance"}
+    return _budget(chosen, _read_options(name, chosen, variant, given), *read_bounds(bounds))
 
 
 def read_bounds(bounds: Any) -> tuple[Array, Array]:
@@ -116,6 +122,10 @@ def make_rng(seed: int | np.random.Generator | None) -> tuple[np.random.Generato
         return seed, None
     number = secrets.randbits(32) if seed is None else check_whole("seed", seed, 0)
     return np.random.default_rng(number), number
+
+
+def _budget(method: Method, settings: Any, lower: Array, upper: Array) -> int:
+    return method.default_evaluations(max(1, int((lower < upper).sum())), settings)
 
 
 def _run(method: Method, objective: Objective, rng: np.random.Generator, settings: Any, start: Array | None) -> Status:
@@ -186,7 +196,7 @@ def _bind(function: Callable[..., Any], args: Any) -> Callable[[Array], Any]:
     return (lambda x: function(x, *extra)) if extra else function
 
 
-def _read_start(x0: ArrayLike, lower: Array, upper: Array) -> Array:
+def read_start(x0: ArrayLike, lower: Array, upper: Array) -> Array:
     try:
         start = np.array(x0, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:

@@ -16,6 +16,7 @@ from gamera.continuous.result import Array
 
 Indices = NDArray[np.intp]
 GeneT = TypeVar("GeneT", bound=np.generic)
+RealT = TypeVar("RealT", float, Array)
 
 
 def shifted_fitness(values: Array, offset: float = 1.0) -> Array:
@@ -32,7 +33,8 @@ def roulette(rng: Generator, weights: Array, count: int) -> Indices:
     edges = np.cumsum(weights)
     if not 0 < edges[-1] < np.inf:
         return rng.integers(len(weights), size=count, dtype=np.intp)
-    return np.minimum(np.searchsorted(edges, rng.random(count) * edges[-1], side="right"), len(weights) - 1)
+    drawn: Indices = np.searchsorted(edges, rng.random(count) * edges[-1], side="right")
+    return np.minimum(drawn, len(weights) - 1)
 
 
 def tournament(rng: Generator, values: Array, count: int, size: int = 2) -> Indices:
@@ -54,7 +56,12 @@ def fittest(values: Array, count: int) -> Indices:
 
 def arithmetic_crossover(rng: Generator, first: Array, second: Array) -> tuple[Array, Array]:
     """Two mirrored convex combinations of each pair of rows."""
-    shift = rng.random((len(first),) + (1,) * (first.ndim - 1)) * (second - first)
+    return convex_pair(first, second, rng.random((len(first),) + (1,) * (first.ndim - 1)))
+
+
+def convex_pair(first: RealT, second: RealT, share: RealT) -> tuple[RealT, RealT]:
+    """The children of arithmetic crossover: each parent moved `share` of the way to the other."""
+    shift = share * (second - first)
     return first + shift, second - shift
 
 

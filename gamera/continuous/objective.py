@@ -18,6 +18,7 @@ Penalty = Callable[[float, Array], float]
 """From a point's value and its constraint residuals (at most 0 where they hold) to the merit that a method sees."""
 
 _PENALTY_WEIGHT = 1e6
+_DIFFERENCE_BATCH = 256
 _DIFFERENCE_STEP = math.sqrt(np.finfo(float).eps)
 _CENTRAL_STEP = float(np.finfo(float).eps) ** (1 / 3)
 
@@ -75,6 +76,7 @@ class Objective:
         self.dimension = len(self.lower)
         self.limits = limits
         self.constrained = residuals is not None
+        self.has_gradient = jac is not None and not self.constrained
         self.penalty: Penalty = graded_penalty
         self.on_iteration: Callable[[], None] | None = None
         self.nfev = self.nit = self.njev = self.nan_count = 0
@@ -114,7 +116,7 @@ class Objective:
     def gradient(self, x: Array, merit: float, *, central: bool = False) -> Array:
         """The merit's gradient at `x`, whose merit is known. Components that cannot be measured are 0."""
         self.njev += 1
-        if self._jac is not None and not self.constrained:
+        if self._jac is not None and self.has_gradient:
             slopes = self._user_gradient(self._jac, x)
         else:
             slopes = self._central_differences(x) if central else self._forward_differences(x, merit)
@@ -135,7 +137,7 @@ class Objective:
         x = self.clip(x)
         if self.optima:
             known = np.array([optimum.x for optimum in self.optima])
-            near = (np.abs(known - x) <= radius * self.width).all(axis=1)
+            near = (np.abs(known - x) / self.width).max(axis=1) <= radius
             if any(self.optima[index].fun <= value for index in np.flatnonzero(near)):
                 return
             self.optima = [optimum for optimum, merged in zip(self.optima, near, strict=True) if not merged]
@@ -144,6 +146,10 @@ class Objective:
     def clip(self, points: Array) -> Array:
         """A copy of a point, or of rows of points, inside the box."""
         return np.fmin(np.fmax(points, self.lower), self.upper)
+
+    def magnitude(self, x: Array) -> Array:
+        """The size of each variable near `x`, against which a move is small or not. Wide bounds do not inflate it."""
+        return np.maximum(np.abs(x), np.minimum(self.width, 1.0))
 
     def sample(self, rng: np.random.Generator, count: int) -> Array:
         """`count` rows drawn uniformly from the box."""
@@ -245,7 +251,7 @@ class Objective:
         return slopes
 
     def _steps(self, x: Array, relative: float) -> Array:
-        return np.minimum(relative * np.maximum(np.abs(x), np.minimum(self.width, 1.0)), self.width / 2)
+        return np.minimum(relative * self.magnitude(x), self.width / 2)
 
     def _forward_differences(self, x: Array, merit: float) -> Array:
         steps = self._steps(x, _DIFFERENCE_STEP)
@@ -262,9 +268,13 @@ class Objective:
             return (high - low) / (above - below)
 
     def _along_axes(self, x: Array, moved: Array) -> Array:
-        points = np.tile(x, (self.dimension, 1))
-        np.fill_diagonal(points, moved)
-        return self.many(points)
+        merits = np.empty(self.dimension)
+        for first in range(0, self.dimension, _DIFFERENCE_BATCH):
+            axes = slice(first, first + _DIFFERENCE_BATCH)
+            points = np.repeat(x[np.newaxis], len(moved[axes]), axis=0)
+            np.fill_diagonal(points[:, axes], moved[axes])
+            merits[axes] = self.many(points)
+        return merits
 
 
 def _numbers(returned: Any, count: int, source: str) -> Array:

@@ -26,6 +26,11 @@ class Method:
     """The budget when the caller sets no limit, from the dimension and the options."""
 
 
+def budget_by_restarts(dimension: int, options: Any) -> int:
+    """A search that restarts for ever spends its whole budget. One that ends by itself gets room to do so."""
+    return (10_000 if options.restarts is None else 100_000) * dimension
+
+
 # name: "module:attribute", inside gamera.continuous
 METHODS = {
     "blg": "blg:BLG",
@@ -33,8 +38,8 @@ METHODS = {
     "agc": "baselines:AGC",
     "agg": "baselines:AGG",
     "rwm-es": "rwm_es:RWM_ES",
-    "tga": "taguchi:TGA",
-    "htga": "taguchi:HTGA",
+    "tga": "tga:TGA",
+    "htga": "htga:HTGA",
     "cchtga": "cchtga:CCHTGA",
     "uego": "uego:UEGO",
     "elitist": "elitist:ELITIST",
