@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +16,12 @@ from gamera.errors import InputError, import_extra
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from gamera.continuous.problems import Problem
     from gamera.continuous.result import Array, Result
 
 _FORMATS = (".png", ".svg", ".pdf")
+_GRID_SECONDS = 5.0
+_COARSEST_GRID, _FINEST_GRID = 12, 150
 
 
 def check_plot_path(path: Path) -> None:
@@ -44,6 +48,30 @@ def figure(path: Path, title: str, panels: int = 1) -> Iterator[list[Axes]]:
         canvas.savefig(path, dpi=120)
     except OSError as error:
         raise InputError(f"cannot write the picture: {error.strerror}", path=path) from error
+
+
+def plot_search(path: Path, problem: Problem, result: Result, trail: Sequence[Array], *, vectorized: bool) -> None:
+    """Save a search's convergence and, beside it, the function's contours if a few seconds can pay for them."""
+    side = min(_FINEST_GRID, math.isqrt(int(_GRID_SECONDS * result.nfev / max(result.seconds, 1e-9))))
+    spans = problem.bounds[:2]
+    contours = len(spans) == 2 and all(low < high for low, high in spans) and side >= _COARSEST_GRID
+    with figure(path, f"{problem.name}: {result.method}, best {result.fun:.8g}", 1 + contours) as axes:
+        draw_convergence(axes[0], result.history, result.nfev, minimum=problem.minimum)
+        if contours:
+            grid = np.array(np.meshgrid(*(np.linspace(low, high, side) for low, high in spans)))
+            values = np.array([_row(problem, result.x, grid[:, row], vectorized) for row in range(side)])
+            draw_contours(axes[1], grid, values, result, np.array([*trail, result.x[:2]]))
+
+
+def _row(problem: Problem, base: Array, plane: Array, vectorized: bool) -> Array:
+    """The function along one row of the grid. Where it fails the picture has a hole: the search itself went well."""
+    points = np.tile(base, (plane.shape[1], 1))
+    points[:, :2] = plane.T
+    values = np.full(len(points), np.nan)
+    for part in [slice(None)] if vectorized else [slice(index, index + 1) for index in range(len(points))]:
+        with suppress(Exception), np.errstate(all="ignore"):
+            values[part] = problem.fun(points[part].T if vectorized else points[part][0])
+    return values
 
 
 def draw_convergence(
