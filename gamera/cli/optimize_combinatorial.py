@@ -84,7 +84,8 @@ def tsp(
     rows = {"cities": f"{len(cities):,} ({cities.metric})"}
     if cities.labels:
         extra["labels"] = [cities.labels[city] for city in result.solution]
-        rows["route"] = format_numbers([*(f"{label} >" for label in extra["labels"]), cities.labels[0]])
+        route = format_numbers([*(f"{label} >" for label in extra["labels"]), cities.labels[0]])
+        rows["route"] = "".join(letter if letter.isprintable() else " " for letter in route)
     try:
         if tour:
             write_tour(tour, cities, result.solution)

@@ -30,15 +30,16 @@ def read_coordinates(path: Path, columns: Sequence[str], decimal: str | None) ->
     on_globe = sorted(axes) == ["latitude", "longitude"]
     if on_globe and axes[0] == "longitude":
         chosen.reverse()
-    numeric = {*table.numeric_columns(), *chosen}
-    others = [column for column in range(table.width) if column not in chosen]
-    names = [column for column in others if column not in numeric and all(row.cell(column) for row in table.rows)]
+    numeric, count = table.numeric_columns(), len(table.rows)
+    filled = [column for column in range(table.width) if 2 * sum(bool(row.cell(column)) for row in table.rows) > count]
+    others = [column for column in filled if column not in chosen]
+    names = [column for column in others if column not in numeric]
     names += [column for column in others if _words(table, column) & _IDENTIFIERS]
     return Cities(
         np.column_stack([table.numbers(column) for column in chosen]),
         metric="great-circle" if on_globe else "euclidean",
         name=path.stem,
-        labels=[row.cell(names[0]) for row in table.rows] if names else (),
+        labels=[row.cell(names[0]) or str(city) for city, row in enumerate(table.rows, 1)] if names else (),
     )
 
 

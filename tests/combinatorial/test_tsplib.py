@@ -135,6 +135,7 @@ def test_a_tour_file_counts_from_one_and_reads_back(read, tmp_path):
         ("0,0\n1.5,2\n", {}, ()),
         ("1 0 0\n2 1.5 2\n", {}, ()),
         ("Town;People;Y (km);X (km)\nCádiz;9;0;0\nRota;7;2;1,5\n", {}, ("Cádiz", "Rota")),
+        ("name,x,y\n,0,0\n,1.5,2\n", {}, ()),
         ("id,east,north\n17,0,0\n4,1.5,2\n", {}, ("17", "4")),
         ("a,b,c\n9,0,0\n4,1.5,2\n", {"columns": ["b", "3"]}, ()),
     ],
