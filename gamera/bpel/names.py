@@ -39,7 +39,7 @@ def local_name(name: str) -> str:
 
 
 def namespace_of(name: str) -> str:
-    return name[1 : name.rindex("}")] if name.startswith("{") else ""
+    return name[1:].rpartition("}")[0] if name.startswith("{") else ""
 
 
 def resolve(name: str, prefixes: Mapping[str, str] | Mapping[str | None, str]) -> str:

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from gamera.bpel import names, xml
-from gamera.bpel.imports import Importer
+from gamera.bpel.imports import Import, Importer
 from gamera.bpel.nodes import Node, kept_marker, parse_document, parse_fragment
 from gamera.bpel.wsdl import Definitions
 from gamera.errors import InputError
@@ -132,9 +132,13 @@ def process_from_source(source: xml.Source, import_paths: Sequence[str | PathLik
     if root.kind != "process":
         raise _not_a_process(root, source.path)
     importer = Importer([source.path.parent, *map(Path, import_paths)])
-    for node in root.find_all("import"):
-        importer.follow(node.get("location"), node.attributes.get("namespace"), source.path, node.line)
+    importer.follow_all([_import_of(node, source.path) for node in root.find_all("import")])
     return Process(source, root, importer.definitions)
+
+
+def _import_of(node: Node, path: Path) -> Import:
+    namespace = node.get("namespace").strip() or None
+    return Import(node.get("location"), namespace, path, node.line, import_type=node.get("importType").strip())
 
 
 def _not_a_process(root: Node, path: Path) -> InputError:

@@ -10,6 +10,43 @@ from gamera.bpel.xml import Element
 
 _XSD = f"{{{names.XSD}}}"
 
+# The top-level declarations, with the set of names that each is unique in.
+COMPONENTS = {
+    f"{_XSD}simpleType": "type",
+    f"{_XSD}complexType": "type",
+    **{f"{_XSD}{kind}": kind for kind in ("element", "attribute", "group", "attributeGroup", "notation")},
+}
+BUILT_IN_TYPES = frozenset(
+    {"anyType", "anySimpleType", "anyURI", "base64Binary", "boolean", "hexBinary", "NOTATION", "QName"}
+    | {"date", "dateTime", "duration", "gDay", "gMonth", "gMonthDay", "gYear", "gYearMonth", "time"}
+    | {"byte", "decimal", "double", "float", "int", "integer", "long", "short"}
+    | {"negativeInteger", "nonNegativeInteger", "nonPositiveInteger", "positiveInteger"}
+    | {"unsignedByte", "unsignedInt", "unsignedLong", "unsignedShort"}
+    | {"ENTITIES", "ENTITY", "ID", "IDREF", "IDREFS", "NMTOKEN", "NMTOKENS"}
+    | {"language", "Name", "NCName", "normalizedString", "string", "token"}
+)
+# Engines carry these schemas, so projects import them by URL and hold no copy.
+_WELL_KNOWN = (
+    "http://docs.oasis-open.org/wsbpel/",
+    "http://docs.oasis-open.org/wss/",
+    "http://schemas.xmlsoap.org/",
+    "http://ws-i.org/profiles/basic/1.1/xsd",
+    "http://www.w3.org/1999/xlink",
+    "http://www.w3.org/2000/09/xmldsig#",
+    "http://www.w3.org/2001/04/xmlenc#",
+    "http://www.w3.org/2003/05/soap-",
+    "http://www.w3.org/2004/08/xop/include",
+    "http://www.w3.org/2005/05/xmlmime",
+    "http://www.w3.org/2005/08/addressing",
+    "http://www.w3.org/2006/05/addressing/",
+    names.XML,
+    names.XSD,
+)
+
+
+def is_well_known(namespace: str) -> bool:
+    return namespace.startswith(_WELL_KNOWN)
+
 
 @dataclass(frozen=True, slots=True)
 class SchemaDocument:
@@ -31,6 +68,20 @@ class Schemas:
         for child in document.root.iterchildren(f"{_XSD}element", f"{_XSD}simpleType", f"{_XSD}complexType"):
             index = self.elements if child.tag == f"{_XSD}element" else self.types
             index.setdefault(names.qualify(document.namespace, child.get("name", "")), child)
+
+    def has_element(self, name: str) -> bool:
+        return name in self.elements or self._is_taken_on_trust(name) or name == f"{_XSD}schema"
+
+    def has_type(self, name: str) -> bool:
+        built_in = names.namespace_of(name) == names.XSD and names.local_name(name) in BUILT_IN_TYPES
+        return built_in or name in self.types or self._is_taken_on_trust(name)
+
+    def _is_taken_on_trust(self, name: str) -> bool:
+        """Whether it is in a well-known schema of which there is no copy to look in."""
+        namespace = names.namespace_of(name)
+        if namespace in (names.XSD, names.BPEL) or not is_well_known(namespace):
+            return False
+        return all(document.namespace != namespace for document in self.documents)
 
     def built_in_base(self, type_name: str) -> str | None:
         """The local name of the built-in type that a simple type restricts; None for a complex or unknown type."""

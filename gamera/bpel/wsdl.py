@@ -107,6 +107,10 @@ class Definitions:
     documents: dict[Path, Document] = field(default_factory=dict)
     missing: list[InputError] = field(default_factory=list)  # imports that could not be read
     search_folders: list[Path] = field(default_factory=list)
+    _aliases_by_property: dict[str, list[PropertyAlias]] = field(default_factory=dict, repr=False)
+
+    def aliases_of(self, property_name: str) -> list[PropertyAlias]:
+        return self._aliases_by_property.get(property_name, [])
 
     def ports_of(self, port_type: str) -> list[Port]:
         bindings = {name for name, binding in self.bindings.items() if binding.port_type == port_type}
@@ -133,7 +137,9 @@ class Definitions:
             elif child.tag == f"{{{names.PROPERTY}}}property":
                 self.properties.setdefault(name, Property(name, _qname(child, "element"), _qname(child, "type")))
             elif child.tag == f"{{{names.PROPERTY}}}propertyAlias":
-                self.aliases.append(_alias(child))
+                alias = _alias(child)
+                self.aliases.append(alias)
+                self._aliases_by_property.setdefault(alias.property, []).append(alias)
 
 
 def _qname(element: Element | None, attribute: str) -> str | None:
