@@ -21,7 +21,8 @@ from gamera.continuous.result import Array
 
 _RANDOM_LINES = 2
 _REFINING_ROUNDS = 6
-_NEW_BASIN = 1e-7
+_WORTH_DESCENDING = 1e-9
+_ESCAPE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,11 @@ class _Search:
                 line = Line(self.objective, *point, direction)
                 self._search(line)
                 point = line.best_point(), line.best_value
-            escaped = (
-                gained(value, point[1], _NEW_BASIN) and (abs(point[0] - x) > _NEW_BASIN * self.objective.width).any()
-            )
-            failures = 0 if escaped else failures + 1
-            if escaped:
+            if gained(value, point[1], _WORTH_DESCENDING):
                 point = self.descend(*point)
+            # Crawling along a valley is no escape: it would keep a restart waiting for ever.
+            far = (abs(point[0] - x) > _ESCAPE * self.objective.width).any()
+            failures = 0 if gained(value, point[1], _WORTH_DESCENDING if far else _ESCAPE) else failures + 1
         return point
 
     def _sweep(self) -> Iterator[Array]:

@@ -16,7 +16,7 @@ from gamera.errors import InputError
 
 _WEIGHT_LIMIT = 50.0
 _TRAINING: dict[str, dict[str, Any]] = {
-    "tuned": {"max_step": 25.0, "escapes": 0},
+    "tuned": {"direction": "conjugate-gradient", "max_step": 25.0, "escapes": 0},
     "thesis": {
         "direction": "conjugate-gradient",
         "max_step": 25.0,

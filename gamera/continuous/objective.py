@@ -20,7 +20,8 @@ Penalty = Callable[[float, Array], float]
 _PENALTY_WEIGHT = 1e6
 _DIFFERENCE_BATCH = 256
 _DIFFERENCE_STEP = math.sqrt(np.finfo(float).eps)
-_CENTRAL_STEP = float(np.finfo(float).eps) ** (1 / 3)
+# Far below the textbook step, whose truncation error hides the slope along the floor of a narrow valley.
+_CENTRAL_STEP = 1e-7
 
 
 class Stop(Exception):
