@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from urllib.parse import unquote
 
 from gamera.bpel import xml
 from gamera.bpel.imports import locate
@@ -45,7 +44,7 @@ class SuiteFiles:
     def included(self, name: str) -> Path | None:
         """The file that a template includes, if it is in the suite's folder or beneath it."""
         folder = self.suite.parent
-        path = Path(os.path.normpath(folder / unquote(name).replace("\\", "/")))
+        path = Path(os.path.normpath(folder / name.replace("\\", "/")))
         if not os.path.isfile(path) or not path.resolve().is_relative_to(folder.resolve()):
             return None
         self.used[path] = None

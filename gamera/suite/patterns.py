@@ -1,17 +1,11 @@
-"""Java's regular expressions on Python's, with a limit on one that runs away."""
+"""Java's regular expressions on Python's."""
 
 from __future__ import annotations
 
 import re
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 from gamera.suite.problems import MAX_CHARACTERS, Problem, over_limit
 
-MAX_SECONDS = 2
 _CLASSES = {
     "Alpha": "a-zA-Z",
     "Digit": "0-9",
@@ -24,25 +18,6 @@ _CLASSES = {
 }
 _JAVA_ONLY = re.compile(r"\\Q(.*?)(?:\\E|$)|\\p\{(\w+)\}|\\.|\(\?<(?=\w)|[\[\]]", re.DOTALL)
 _REPLACEMENT = re.compile(r"\\(.)|\$(\d)|\$\{(\w+)\}", re.DOTALL)
-
-
-@contextmanager
-def time_limit(what: str) -> Iterator[None]:
-    """Stop work that cannot be counted in steps. It counts processor time, so the machine's load has no part in it."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def stop(*_: Any) -> None:
-        raise over_limit(what, MAX_SECONDS, "seconds of processor time")
-
-    previous = signal.signal(signal.SIGVTALRM, stop)
-    timer = signal.setitimer(signal.ITIMER_VIRTUAL, MAX_SECONDS)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, *timer)
-        signal.signal(signal.SIGVTALRM, previous)
 
 
 def compile_pattern(pattern: str) -> re.Pattern[str]:
@@ -67,8 +42,7 @@ def compile_pattern(pattern: str) -> re.Pattern[str]:
 
 
 def matches(text: str, pattern: str) -> bool:
-    with time_limit("a regular expression"):
-        return compile_pattern(pattern).fullmatch(text) is not None
+    return compile_pattern(pattern).fullmatch(text) is not None
 
 
 def replace(text: str, pattern: str, replacement: str, count: int = 0) -> str:
@@ -89,21 +63,19 @@ def replace(text: str, pattern: str, replacement: str, count: int = 0) -> str:
             raise over_limit("a string", MAX_CHARACTERS, "characters")
         return _REPLACEMENT.sub(piece, replacement)
 
-    with time_limit("a regular expression"):
-        return compile_pattern(pattern).sub(expand, text, count)
+    return compile_pattern(pattern).sub(expand, text, count)
 
 
 def split(text: str, pattern: str, limit: int = 0) -> list[str]:
     """As Java does: groups are left out, and so are empty pieces at the end unless there is a limit."""
     pieces: list[str] = []
     start = 0
-    with time_limit("a regular expression"):
-        for found in compile_pattern(pattern).finditer(text):
-            if len(pieces) == limit - 1:
-                break
-            if found.end():
-                pieces.append(text[start : found.start()])
-                start = found.end()
+    for found in compile_pattern(pattern).finditer(text):
+        if len(pieces) == limit - 1:
+            break
+        if found.end():
+            pieces.append(text[start : found.start()])
+            start = found.end()
     pieces.append(text[start:])
     while text and not limit and pieces and not pieces[-1]:
         pieces.pop()

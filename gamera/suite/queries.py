@@ -23,6 +23,7 @@ _FUNCTIONS_1 = frozenset(
 _LITERAL = re.compile(r"'[^']*'|\"[^\"]*\"")
 _CALL = re.compile(r"(?<![\w.$-])([^\W\d][\w.-]*+)\s*\(")
 _VARIABLE = re.compile(r"\$([^\W\d][\w.-]*)")
+_BOUND_VARIABLE = re.compile(r"\$([\w.-]+)\s+in\b")  # by XPath 2.0's for, some and every
 _MAX_NESTING = 20
 _MAX_SHOWN = 5
 
@@ -35,7 +36,8 @@ class Query:
     def __init__(self, text: str, prefixes: Mapping[str, str]) -> None:
         self.text = text
         code = _LITERAL.sub("''", text)
-        self._names = tuple(dict.fromkeys(_VARIABLE.findall(code)))
+        bound = _BOUND_VARIABLE.findall(code)
+        self._names = tuple(name for name in dict.fromkeys(_VARIABLE.findall(code)) if name not in bound)
         self._evaluate = _compile(text, code, prefixes)
 
     def __call__(self, context: Element, variables: Lookup) -> Any:
@@ -45,6 +47,8 @@ class Query:
                 values[name] = _xpath_value(variables[name])
             except KeyError:
                 raise Problem(f"the variable ${name} is not defined") from None
+            except RecursionError:
+                raise Problem(f"the variable ${name} is nested in itself, or too deeply") from None
             except ValueError:
                 raise Problem(f"the variable ${name} holds a character that XML does not allow") from None
         try:

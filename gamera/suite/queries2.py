@@ -12,7 +12,7 @@ from gamera.bpel import names
 from gamera.bpel.time import EPOCH
 from gamera.bpel.xml import Element
 from gamera.bpel.xpath import XPathError
-from gamera.suite.patterns import time_limit
+from gamera.suite.problems import Problem, time_limit
 
 # elementpath lets Python's own errors through on some malformed input.
 _ERRORS = (ElementPathError, ArithmeticError, AssertionError, AttributeError, LookupError, RuntimeError)
@@ -24,7 +24,6 @@ def compile_xpath2(text: str, prefixes: Mapping[str, str]) -> Callable[[Element,
     namespaces = {"xs": names.XSD, **prefixes}
     parser = XPath2Parser(namespaces, compatibility_mode=True)
     try:
-        parser.tokenizer = parser.tokenizer or parser.create_tokenizer(parser.symbol_table)
         # The base class's parse leaves out constant folding, so nothing is evaluated before it has been checked.
         tree = next(base for base in XPath2Parser.__mro__ if base.__name__ == "Parser").parse(parser, text)  # type: ignore[attr-defined]
         _refuse_unsafe(tree)
@@ -49,9 +48,9 @@ def compile_xpath2(text: str, prefixes: Mapping[str, str]) -> Callable[[Element,
 def _refuse_unsafe(tree: XPathToken) -> None:
     for token in tree.iter():
         if token.symbol in ("doc", "doc-available", "collection", "trace") and token.label == "function":
-            raise XPathError(f"{token.symbol}() is not available: a suite's expressions see only the message")
+            raise Problem(f"{token.symbol}() is not available: a suite's expressions see only the message")
         if token.symbol == "to" and len(token) == 2 and not all(map(_is_small, token)):
-            raise XPathError(f"a range's ends must be count() or whole numbers within the limit of {_MAX_RANGE:,}")
+            raise Problem(f"a range's ends must be count() or whole numbers within the limit of {_MAX_RANGE:,}")
 
 
 def _is_small(end: Any) -> bool:

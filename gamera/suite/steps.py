@@ -136,7 +136,7 @@ class _Check:
 
     def _expanded(self, variables: Variables) -> tuple[str, Query]:
         assert self.template is not None
-        text = self.template.expand(variables, len(variables.received), self.prefixes).strip()
+        text = self.template.expand(variables, 0, self.prefixes).strip()
         return text, compile_query(f"({text}) ={self.condition.value}", self.prefixes)
 
     def failure(self, wrapper: Element, variables: Variables) -> str | None:
