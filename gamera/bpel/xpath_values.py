@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 from lxml import etree
 
@@ -16,7 +16,10 @@ from gamera.bpel.xml import Element
 Value: TypeAlias = str | float | bool | list[Any]
 
 WHITESPACE = " \t\r\n"
+DATE_TYPES = frozenset({"date", "dateTime", "duration", "time"})
+MAX_CHARACTERS = 2**26
 _NUMBER = re.compile(r"[ \t\r\n]*-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)[ \t\r\n]*").fullmatch
+_SCHEMA_NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|INF|Infinity)").fullmatch
 _STRING_VALUE = etree.XPath("string()", smart_strings=False)
 
 
@@ -24,13 +27,28 @@ class XPathError(Exception):
     """An expression is malformed, or cannot be evaluated."""
 
 
-class Variables(Protocol):
-    def __getitem__(self, name: str, /) -> Value:
-        """The value of `$name`. Raises KeyError if there is no such variable."""
+class TooLarge(XPathError):
+    """A value would not fit in memory."""
 
 
-Evaluator: TypeAlias = Callable[[Element | None, Any], Value]  # takes the context node and the Variables
-Function: TypeAlias = Callable[..., Value]  # takes the Variables, then the arguments
+class Lexical(str):
+    """The text of a number or a date that XPath 1.0 sees as a string, with the built-in type that it has."""
+
+    type: str
+
+    @property
+    def is_number(self) -> bool:
+        return self.type not in DATE_TYPES
+
+
+def lexical(text: str, type_name: str) -> Lexical:
+    value = Lexical(text)
+    value.type = type_name
+    return value
+
+
+Evaluator: TypeAlias = Callable[[Element | None, Any], Value]  # takes the context node and the variables
+Function: TypeAlias = Callable[..., Value]  # takes the variables, then the arguments
 
 
 def string_value(node: Any) -> str:
@@ -57,6 +75,12 @@ def parse_number(text: str) -> float:
     return float(text) if _NUMBER(text) else math.nan
 
 
+def parse_schema_number(text: str) -> float:
+    """XML Schema also allows a plus sign, an exponent and INF."""
+    text = text.strip(WHITESPACE)
+    return float(text) if _SCHEMA_NUMBER(text) else math.nan
+
+
 def to_string(value: Value) -> str:
     if isinstance(value, str):
         return value
@@ -73,9 +97,23 @@ def to_number(value: Value) -> float:
     if isinstance(value, list):
         value = string_value(value[0]) if value else ""
     if isinstance(value, str):
-        return float(value) if _NUMBER(value) else math.nan
+        if _NUMBER(value):
+            return float(value)
+        return parse_schema_number(value) if type(value) is Lexical else math.nan
     return float(value)
 
 
 def to_boolean(value: Value) -> bool:
     return bool(value) and value == value  # NaN is false
+
+
+def to_nodes(value: Value, user: str) -> list[Any]:
+    if isinstance(value, list):
+        return value
+    kind = "string" if isinstance(value, str) else "boolean" if isinstance(value, bool) else "number"
+    raise XPathError(f"{user} needs nodes, but was given a {kind}")
+
+
+def as_predicate(value: Value) -> Value:
+    """A variable of any numeric type picks a position, although WS-BPEL binds some of those types as strings."""
+    return to_number(value) if type(value) is Lexical and value.is_number else value
