@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from gamera.bpel import names
 from gamera.bpel.wsdl import Definitions, MessageType, Operation
 from gamera.bpel.xml import Element
-from gamera.suite.messages import Fault, Payload
+from gamera.suite.messages import Addressing, Fault, Payload
 
 SERVER = names.qualify(names.SOAP_ENVELOPE, "Server")
 # What an invoke throws when nobody answers, or the answer is not the operation's. Only a catchAll is likely to take it.
@@ -16,9 +16,11 @@ INVOKE_FAILURE = "{urn:gamera:engine}invokeFailure"
 Parts = Mapping[str, Element]
 
 
-def to_payload(message: MessageType, parts: Parts, fault: Fault | None = None) -> Payload:
-    present = tuple(name for name in message.parts if name in parts)
-    return Payload(tuple(parts[name] for name in present), fault, part_names=present)
+def to_payload(
+    message: MessageType, parts: Parts, fault: Fault | None = None, addressing: Addressing | None = None
+) -> Payload:
+    present = tuple([name for name in message.parts if name in parts])
+    return Payload(tuple([parts[name] for name in present]), fault, addressing, present)
 
 
 def to_parts(message: MessageType, payload: Payload, definitions: Definitions) -> dict[str, Element]:

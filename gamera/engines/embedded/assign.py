@@ -1,0 +1,102 @@
+"""assign and validate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from gamera.bpel import names
+from gamera.bpel.nodes import Node
+from gamera.engines.embedded.compiler import Code, Compiler, basic
+from gamera.engines.embedded.faults import Fault, standard
+from gamera.engines.embedded.sources import Source, compile_source
+from gamera.engines.embedded.state import Frame
+from gamera.engines.embedded.targets import QUERY_HANDLING, Target, Transaction, compile_target, to_variable
+from gamera.engines.embedded.variables import Variable
+
+_DISABLE_SELECTION_FAILURE = names.qualify(QUERY_HANDLING, "disableSelectionFailure")
+
+
+class Copy(NamedTuple):
+    source: Source
+    target: Target
+    ignores_missing: bool
+    node: Node
+
+
+def _copy(compiler: Compiler, node: Node) -> Copy:
+    source = selected = compile_source(compiler, compiler.child(node, "from"))
+    target = compile_target(compiler, compiler.child(node, "to"), node.flag("keepSrcElementName"))
+    ignores_missing = node.flag("ignoreMissingFromData")
+    if compiler.library.root.flag(_DISABLE_SELECTION_FAILURE) and not ignores_missing:
+
+        def source(frame: Frame):  # type: ignore[no-untyped-def]
+            item = selected(frame)
+            return "" if item is None else item
+
+    return Copy(source, target, ignores_missing, node)
+
+
+def initialiser(compiler: Compiler, variable: str, node: Node) -> Copy:
+    return Copy(compile_source(compiler, node), to_variable(variable, None), False, node)
+
+
+def perform(copies: Sequence[Copy], frame: Frame, line: int, validates: bool = False) -> None:
+    run, transaction = frame.run, Transaction(frame)
+    watcher = run.watcher
+    try:
+        for source, target, ignores_missing, node in copies:
+            if watcher:
+                watcher.reached.update(each.start for each in node.walk())
+            try:
+                item = source(frame)
+                if item is not None:
+                    target(transaction, item)
+                elif not ignores_missing:
+                    raise standard("selectionFailure", "<from> selects nothing")
+            except Fault as fault:
+                fault.at(node.line)
+                raise
+        if validates:
+            _validate(transaction.saved, frame)
+    except Fault:
+        transaction.roll_back()
+        raise
+    run.changes += 1
+    if watcher:
+        for variable in transaction.saved:
+            watcher.variable(variable, frame, line)
+
+
+def build_assign(node: Node, compiler: Compiler) -> Code:
+    copies = [compiler.shared(_copy, child) for child in node.children if child.kind == "copy"]
+    line, validates = node.line, node.flag("validate")
+    return basic(node, lambda frame: perform(copies, frame, line, validates))
+
+
+def build_validate(node: Node, compiler: Compiler) -> Code:
+    variables = compiler.attribute(node, "variables").split()
+
+    def validate(frame: Frame) -> None:
+        for name in variables:
+            variable: Variable = frame.names[name]
+            if variable.declaration.message:
+                variable.whole_message()
+            _validate([variable], frame)
+
+    return basic(node, validate)
+
+
+def _validate(variables: Iterable[Variable], frame: Frame) -> None:
+    """Of a message, only the parts that have a value."""
+    from gamera.bpel.validation import validation_error
+
+    for variable in variables:
+        declaration = variable.declaration
+        for part in (variable.value or ()) if declaration.message else (None,):
+            shape, value = declaration.shape_of(part), variable.as_element(part)
+            element, type_name = (str(value.tag), None) if shape.element else (None, shape.type)
+            if problem := validation_error(
+                frame.run.library.definitions, value, element_name=element, type_name=type_name
+            ):
+                raise standard("invalidVariables", f"{declaration.name} is not valid: {problem}")

@@ -1,0 +1,162 @@
+"""The activities that only steer: sequences, branches, loops, flows, waits, throws and exits."""
+
+from __future__ import annotations
+
+from gamera.bpel import names
+from gamera.bpel.nodes import Node
+from gamera.engines.embedded import links
+from gamera.engines.embedded.compiler import Code, Compiler, basic, composed
+from gamera.engines.embedded.evaluation import Expression
+from gamera.engines.embedded.faults import Exit, Fault, invalid
+from gamera.engines.embedded.scheduler import Group, Steps, Wait
+from gamera.engines.embedded.state import Frame
+from gamera.engines.embedded.variables import Variable
+
+
+def begin(node: Node, frame: Frame) -> None:
+    """Start a structured activity, which takes no turn of its own."""
+    run = frame.run
+    run.enter(node)
+    if run.watcher:
+        run.watcher.activity(node, frame)
+
+
+def build_empty(node: Node, compiler: Compiler) -> Code:
+    return basic(node, lambda frame: None)
+
+
+def build_exit(node: Node, compiler: Compiler) -> Code:
+    def leave(frame: Frame) -> None:
+        raise Exit(f"<exit> at line {node.line}")
+
+    return basic(node, leave)
+
+
+def build_throw(node: Node, compiler: Compiler) -> Code:
+    name = names.resolve(compiler.attribute(node, "faultName"), node.prefixes)
+    variable_name = node.get("faultVariable").strip()
+
+    def throw(frame: Frame) -> None:
+        if not variable_name:
+            raise Fault(name)
+        variable: Variable = frame.names[variable_name]
+        if variable.declaration.message:
+            raise Fault(name, data=variable.whole_message())
+        raise Fault(name, data=variable.as_element())
+
+    return basic(node, throw)
+
+
+def build_rethrow(node: Node, compiler: Compiler) -> Code:
+    def rethrow(frame: Frame) -> None:
+        raise frame.fault or invalid("<rethrow> is outside any fault handler")
+
+    return basic(node, rethrow)
+
+
+def alarm_time(node: Node, compiler: Compiler) -> Expression:
+    timing = node.find("for") or node.find("until")
+    if timing is None:
+        raise compiler.error(node, f"<{node.kind}> lacks its <for> or <until>")
+    return compiler.library.evaluators.expression(timing)
+
+
+def build_wait(node: Node, compiler: Compiler) -> Code:
+    timing = alarm_time(node, compiler)
+
+    def run_wait(frame: Frame) -> Steps:
+        run = frame.run
+        if run.enter(node):
+            yield
+        if run.watcher:
+            run.watcher.activity(node, frame)
+        due = timing.due(frame)
+        if due > run.now:
+            run.set_timer(due, Wait(run))
+            yield
+
+    return Code(run_wait)
+
+
+def build_sequence(node: Node, compiler: Compiler) -> Code:
+    children = compiler.activities(node)
+
+    def run_sequence(frame: Frame) -> Steps:
+        begin(node, frame)
+        for child in children:
+            yield from child.run(frame)
+
+    return composed(run_sequence, children)
+
+
+def build_flow(node: Node, compiler: Compiler) -> Code:
+    children = compiler.activities(node)
+    declared = [link.get("name").strip() for link in node.find_all("links", "link")]
+
+    def run_flow(frame: Frame) -> Steps:
+        begin(node, frame)
+        if declared:
+            frame = frame.copy()
+            frame.links = {**frame.links, **{name: links.Link(frame) for name in declared}}
+        group = Group(frame)
+        for child in children:
+            group.spawn(child.run(frame))
+        yield from group.join()
+
+    code = composed(run_flow, children)
+    return code._replace(sources=code.sources.difference(declared), targets=code.targets.difference(declared))
+
+
+def _condition(node: Node, compiler: Compiler) -> Expression:
+    return compiler.library.evaluators.expression(compiler.child(node, "condition"))
+
+
+def _branch(compiler: Compiler, node: Node) -> tuple[Node, Expression | None, Node, Code]:
+    return (node, None if node.kind == "else" else _condition(node, compiler), *compiler.body(node))
+
+
+def build_if(node: Node, compiler: Compiler) -> Code:
+    others = (*node.find_all("elseif"), *node.find_all("else"))
+    branches = [_branch(compiler, node), *[compiler.shared(_branch, other) for other in others]]
+    with_links = [(body, code) for _, _, body, code in branches if code.sources]
+
+    def run_if(frame: Frame) -> Steps:
+        begin(node, frame)
+        watcher, chosen = frame.run.watcher, None
+        for branch, condition, _, code in branches:
+            if watcher:
+                watcher.reached.add(branch.start)
+            if condition is None or condition.holds(frame):
+                chosen = code
+                break
+        for body, code in with_links:
+            if code is not chosen:
+                links.skip(frame, body, code)
+        if chosen:
+            yield from chosen.run(frame)
+
+    return composed(run_if, [branch[3] for branch in branches])
+
+
+def build_loop(node: Node, compiler: Compiler) -> Code:
+    """A while or a repeatUntil."""
+    condition, (_, body) = _condition(node, compiler), compiler.body(node)
+    tests_first, activity = node.kind == "while", body.run
+
+    def run_loop(frame: Frame) -> Steps:
+        begin(node, frame)
+        run = frame.run
+        while True:
+            changes = run.changes
+            if tests_first and not condition.holds(frame):
+                return
+            yield from activity(frame)
+            if not tests_first and condition.holds(frame):
+                return
+            if changes == run.changes and run.expects_something():
+                run.spin()
+                yield
+            elif run.lap():
+                yield
+
+    return body.repeated()._replace(run=run_loop)
