@@ -116,7 +116,8 @@ def read_template(template: str, version: Version) -> tuple[int, list[Place]]:
 
 
 def changed(text: str, changes: Sequence[Change]) -> str:
-    out, at = [], 0
+    out: list[str] = []
+    at = 0
     for change in changes:
         out += text[at : change.start], change.text
         at = change.end

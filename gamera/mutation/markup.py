@@ -78,7 +78,8 @@ def with_changed_text(node: Node, source: str, changes: Sequence[Change]) -> str
     """The element as written, with changes made to its text. They must be in order and not overlap."""
     characters = _characters(node, source)
     written = source[node.content_start : node.content_end]
-    out, at = [], node.start
+    out: list[str] = []
+    at = node.start
     for start, end, text in changes:
         if start < end:
             place = characters[start]

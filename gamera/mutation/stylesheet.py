@@ -61,7 +61,8 @@ class Stylesheet:
         parser = xml.safe_parser()
         parser.resolvers.add(neighbours)
         root = etree.fromstring(_text_of(path).encode(), parser, base_url=f"{_USERS}main")
-        self.prefixes = {prefix: uri for prefix, uri in root.nsmap.items() if prefix}
+        elements = reversed(list(root.iter("*")))
+        self.prefixes = {prefix: uri for element in elements for prefix, uri in element.nsmap.items() if prefix}
         try:
             self._transform = etree.XSLT(root, access_control=etree.XSLTAccessControl.DENY_ALL)
         except etree.XSLTError as error:
