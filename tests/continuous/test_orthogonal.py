@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gamera.continuous.orthogonal import better_levels, orthogonal_array, taguchi_child
+from gamera.continuous.orthogonal import experiment, level_effects, orthogonal_array, taguchi_child
 from gamera.errors import InputError
 
 
@@ -58,7 +58,7 @@ def test_shared_genes_cost_no_rows():
 
 
 def test_genes_of_one_factor_move_together():
-    child, _ = taguchi_child(np.array([0, 5, 0, 1]), np.array([1, 0, 5, 0]), squares, factor_of=np.array([0, 0, 1, 1]))
+    child, *_ = experiment(np.array([0, 5, 0, 1]), np.array([1, 0, 5, 0]), squares, factor_of=np.array([0, 0, 1, 1]))
     assert child.tolist() == [1, 0, 0, 1]
 
 
@@ -72,4 +72,4 @@ def test_the_child_is_never_worse_than_the_first_parent():
 
 
 def test_infinite_costs_still_order_the_levels():
-    assert better_levels(orthogonal_array(2), np.array([np.inf, np.inf, 1.0, 2.0])).tolist() == [True, False]
+    assert level_effects(orthogonal_array(2), np.array([np.inf, np.inf, 1.0, 2.0])).tolist() == [-1, 1]
