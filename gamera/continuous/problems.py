@@ -14,7 +14,7 @@ from gamera.continuous.result import Array
 from gamera.errors import InputError
 
 # Modules inside gamera.continuous that export PROBLEMS, a dictionary from a name to a `Family`.
-_CATALOGUES = ("functions",)
+_CATALOGUES = ("functions", "taguchi_functions", "uego_functions")
 
 
 @dataclass(frozen=True, eq=False)
