@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
-from xml.sax.saxutils import quoteattr
+from html import escape
 
 from lxml import etree
 
@@ -18,6 +18,8 @@ from gamera.suite.problems import Problem, shortened
 
 WRAPPER = "literalData"
 _PREFIXED_VALUES = etree.XPath(".//@*[contains(., ':')] | .//text()[contains(., ':')]", smart_strings=False)
+_PRESERVES_SPACE = etree.XPath("ancestor-or-self::*[@xml:space][1]/@xml:space = 'preserve'")
+_SPACE = " \t\r\n"
 _PREFIX = re.compile(r"(?<![\w.-])([\w.-]++):")
 
 
@@ -32,14 +34,28 @@ def standalone(element: Element) -> Element:
 
 
 def parse_wrapper(content: str, prefixes: Mapping[str, str]) -> Element:
-    declarations = "".join(f" xmlns{':' if key else ''}{key}={quoteattr(uri)}" for key, uri in prefixes.items())
+    declarations = "".join(f' xmlns{":" if key else ""}{key}="{escape(uri)}"' for key, uri in prefixes.items())
     try:
         parsed = xml.parse_text(f"<{WRAPPER}{declarations}>{content}</{WRAPPER}>")
     except InputError as error:
         lines = content.splitlines() or [""]
         near = lines[min(error.line or 1, len(lines)) - 1].strip()
         raise Problem(f"the message is not well-formed ({error.cause}) near {shortened(near, 80)!r}") from None
+    for element in parsed.iterdescendants("*"):
+        _drop_indentation(element)
     return wrap(parsed.iterchildren("*"))
+
+
+def _drop_indentation(element: Element) -> None:
+    """How a suite is laid out is no part of its messages. Values and mixed content stay as they are."""
+    if element.find("*") is None or "".join([element.text or "", *(child.tail or "" for child in element)]).strip(
+        _SPACE
+    ):
+        return
+    if not _PRESERVES_SPACE(element):
+        element.text = None
+        for child in element:
+            child.tail = None
 
 
 def wrap(elements: Iterable[Element]) -> Element:
@@ -56,9 +72,17 @@ def to_payload(wrapper: Element, target: Target, is_reply: bool, fault: Fault | 
     parts = message.parts if message else {}
     if elements and _local(elements[0]) in (name, f"{name}Response") and not _is_part(elements[0], parts):
         elements = list(elements[0].iterchildren("*"))
-    element_parts = {part.element for part in parts.values()}
+    by_element = {part.element: part.name for part in parts.values()}
+    given = [_local(e) if _local(e) in parts else by_element.get(str(e.tag)) for e in elements]
+    # As SOAP stacks do, an element that is named like no part takes the next place that is free.
+    free = (part for part in parts if part not in given)
     return Payload(
-        tuple(standalone(e) if e.tag in element_parts and _local(e) not in parts else _accessor(e) for e in elements)
+        tuple(
+            standalone(element)
+            if part and part != _local(element)
+            else _accessor(element, part or next(free, _local(element)))
+            for element, part in zip(elements, given, strict=True)
+        )
     )
 
 
@@ -71,12 +95,12 @@ def _is_part(element: Element, parts: Mapping[str, object]) -> bool:
     return _local(element) in parts and not any(_local(child) in parts for child in element.iterchildren("*"))
 
 
-def _accessor(element: Element) -> Element:
-    if element.tag == _local(element):
+def _accessor(element: Element, name: str) -> Element:
+    if element.tag == name:
         return standalone(element)
     # A fresh element, since a renamed one would keep its default namespace when written out.
     prefixes = {prefix: uri for prefix, uri in element.nsmap.items() if prefix}
-    accessor = etree.Element(_local(element), dict(element.items()), prefixes)
+    accessor = etree.Element(name, dict(element.items()), prefixes)
     accessor.text = element.text
     accessor.extend(map(deepcopy, element))
     return accessor

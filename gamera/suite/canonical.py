@@ -16,7 +16,7 @@ def canonical(element: Element) -> str:
 
 
 def _write(element: Element, pieces: list[str]) -> None:
-    pieces.append(f"<{element.tag}")
+    pieces.append(f"<{element.tag!s}")
     for name, value in sorted(element.items()):
         pieces.append(f" {name}={names.resolve(value, element.nsmap) if name == _XSI_TYPE else value!r}")
     text, is_leaf = element.text or "", True

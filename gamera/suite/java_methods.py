@@ -61,7 +61,7 @@ def formatted(pattern: str, *arguments: Any) -> str:
         if kind in "%n":
             return "%" if kind == "%" else "\n"
         require_room(int(width or 0) + int(precision or 0))
-        value = arguments[int(index) - 1] if index else next(pending, None)
+        value: Any = arguments[int(index) - 1] if index else next(pending, None)
         if kind in "sSbc":
             text = show(value)[: int(precision) if precision else None]
             return format(text.upper() if kind == "S" else text, f"{'<' if '-' in flags else '>'}{width}")

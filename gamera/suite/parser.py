@@ -28,7 +28,7 @@ _MAX_CONDITIONS = 10_000
 def parse_suite(files: SuiteFiles) -> model.SuiteSpec:
     root = xml.parse_file(files.suite)
     if _kind(root) != "testSuite":
-        cause = f"this is not a BPELUnit suite: its root element is {root.tag}"
+        cause = f"this is not a BPELUnit suite: its root element is {root.tag!s}"
         raise files.error(cause, root.sourceline, f"A suite starts with {{{model.NAMESPACE}}}testSuite.")
     return _Parser(files, root).suite()
 
@@ -104,7 +104,7 @@ class _Parser:
                 remedy = f"Did you mean {near[0]}?" if near else f"It can hold: {', '.join(allowed)}."
                 raise self.error(child, f"{_kind(element)} cannot hold a {kind} element", remedy)
             else:
-                self.files.warn(f"the foreign element {child.tag} is ignored", child.sourceline)
+                self.files.warn(f"the foreign element {child.tag!s} is ignored", child.sourceline)
         return children
 
     def required(self, element: Element, kind: str) -> Element:
@@ -254,7 +254,7 @@ class _Parser:
 
     def addressing(self, element: Element) -> dict[str, str] | None:
         processor = _child(element, "headerProcessor")
-        if processor is None:
+        if processor is None or not processor.get("name", "").strip():
             return None
         if processor.get("name", "").strip().lower() != "wsa":
             cause = f'unknown header processor "{processor.get("name", "")}"'

@@ -30,7 +30,7 @@ def compile_xpath2(text: str, prefixes: Mapping[str, str]) -> Callable[[Element,
     except (*_ERRORS, *_ERRORS_OF_VALUE) as error:
         raise XPathError(getattr(error, "message", str(error))) from None
 
-    def evaluate(context: Element, variables: Any) -> Any:
+    def evaluate(context: Any, variables: Any) -> Any:
         try:
             with time_limit("an XPath 2.0 expression"):
                 focus = XPathContext(

@@ -193,16 +193,17 @@ class Receiver:
         settings = stage.settings
         if not settings.shortcuts:
             return self._finding(variables)
-        # The exact text, not the fingerprint: a condition can see prefixes and white space.
+        # A condition can see prefixes and white space, which the fingerprint leaves out. The text alone would not do
+        # either: lxml writes an unqualified element inside a default namespace just like a qualified one.
         text = b"".join([etree.tostring(element, with_tail=False) for element in payload.elements])
-        key = (self, stage, text, payload.fault, payload.part_names)
+        key = (self, stage, text, payload.fingerprint, payload.part_names)
         if key in settings.verdicts:
             finding: Finding = settings.verdicts[key]
             return finding
         before = variables.changes
         finding = self._finding(variables)
         if variables.changes == before:
-            settings.remember(key, finding, len(text))
+            settings.remember(key, finding, len(text) + len(payload.fingerprint))
         return finding
 
     def _finding(self, variables: Variables) -> Finding:

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import ROUND_HALF_EVEN, Context, Decimal
-from functools import reduce
+from functools import partial, reduce
+from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 from urllib.parse import quote_plus
-from xml.sax.saxutils import escape
 
 from lxml import etree
 
@@ -170,12 +170,15 @@ def _sorted(items: Any, fields: Any = ()) -> list[Any]:
     def key(value: Any) -> Any:
         return value.lower() if isinstance(value, str) else float(value)
 
+    def key_of(name: str, item: Any) -> Any:
+        return key(item[name])
+
     ordered = list(items.values() if isinstance(items, dict) else items)
     if not fields:
         ordered.sort(key=key)
     for field in reversed([fields] if isinstance(fields, str) else fields):
         name, _, direction = field.partition(":")
-        ordered.sort(key=lambda item, name=name: key(item[name]), reverse=direction == "desc")
+        ordered.sort(key=partial(key_of, name), reverse=direction == "desc")
     return ordered
 
 
@@ -184,8 +187,8 @@ def _on_text(function: Callable[[str], str]) -> Callable[[Any], str | None]:
 
 
 _ESCAPES: Methods = {
-    "xml": _on_text(lambda text: escape(text, {'"': "&quot;", "'": "&apos;"})),
-    "html": _on_text(lambda text: escape(text, {'"': "&quot;"})),
+    "xml": _on_text(lambda text: escape(text).replace("&#x27;", "&apos;")),
+    "html": _on_text(lambda text: escape(text).replace("&#x27;", "'")),
     "url": _on_text(lambda text: quote_plus(text, safe="*")),
     "sql": _on_text(lambda text: text.replace("'", "''")),
     "java": _on_text(lambda text: text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")),
@@ -349,7 +352,7 @@ _FUNCTIONS: dict[str, Methods] = {
             **{name: lambda value, name=name: _format_number(name, value) for name in _NAMED_FORMATS},
         }
     ),
-    "printer": _plain({"print": lambda node: indented(node) if etree.iselement(node) else escape(show(node))}),
+    "printer": _plain({"print": lambda node: indented(node) if etree.iselement(node) else escape(show(node), False)}),
     "render": {"eval": lambda run, text: run.evaluate(show(text))},
     "sorter": _plain({"sort": _sorted}),
     "xpath": {

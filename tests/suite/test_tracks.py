@@ -261,3 +261,26 @@ def test_random_values_and_dates_repeat_with_and_without_shortcuts(tmp_path):
         for script in load(tmp_path, case(track) + case(track, name="d"), shortcuts=shortcuts).cases * 2:
             texts.append(text_of(started(script)[0].advance(61, ())[0]))
     assert texts == texts[:2] * 4 and texts[0] != texts[1] and texts[0].endswith(" 2025-01-01 00:01:01")
+
+
+def test_remembered_verdicts_tell_apart_messages_that_lxml_writes_alike(tmp_path):
+    script = only(tmp_path, buy(condition("count(s:m/v)", "1")))
+    statuses = []
+    for tag in ("v", "{urn:shop}v"):
+        root = etree.Element("{urn:shop}m", nsmap={None: "urn:shop"})
+        root.append(etree.Element(tag))
+        statuses.append(verdict_on(script, Payload((root,)))[0])
+    assert statuses == ["passed", "failed"]
+
+
+def test_an_rpc_element_named_like_no_part_fills_the_missing_one(tmp_path):
+    script = only(tmp_path, exchange("sendReceive", ADD, "<data><s:m>2</s:m><s:number>1</s:number></data>"))
+    assert [element.tag for element in started(script)[1][0].payload.elements] == ["{urn:shop}m", "n"]
+
+
+@pytest.mark.parametrize(
+    ("content", "text"),
+    [("\n <v> 1 </v>\n <v> </v>\n", " 1  "), ("a <v/> <v/>", "a  "), ('<v xml:space="preserve"> <v/></v>', " ")],
+)
+def test_indentation_is_not_sent_but_other_white_space_is(tmp_path, content, text):
+    assert text_of(started(only(tmp_path, tell(data(content))))[1][0]) == text
