@@ -24,7 +24,16 @@ def to_payload(
 
 
 def to_parts(message: MessageType, payload: Payload, definitions: Definitions) -> dict[str, Element]:
-    """The parts that the payload holds. One that is absent stays uninitialised."""
+    """The parts that the payload holds: by name, and the rest by position. One that is absent stays uninitialised."""
+    parts, unused = _named_parts(message, payload, definitions)
+    if unused:
+        parts.update(zip([name for name in message.parts if name not in parts], unused, strict=False))
+    return parts
+
+
+def _named_parts(
+    message: MessageType, payload: Payload, definitions: Definitions
+) -> tuple[dict[str, Element], list[Element]]:
     unused = list(payload.elements)
     parts = {}
     for part in message.parts.values():
@@ -35,12 +44,16 @@ def to_parts(message: MessageType, payload: Payload, definitions: Definitions) -
                 value = element
             else:
                 # rpc style puts an element part inside an accessor with the part's name.
-                value = element.find(part.element) if element.tag == part.name else None
+                value = (
+                    next((child for child in element if child.tag == part.element), None)
+                    if element.tag == part.name
+                    else None
+                )
             if value is not None:
                 parts[part.name] = value
                 unused.remove(element)
                 break
-    return parts
+    return parts, unused
 
 
 def fault_named(name: str) -> Fault:
@@ -62,6 +75,6 @@ def declared_fault(operation: Operation, payload: Payload, definitions: Definiti
         (name, message)
         for name, message in declared
         if message is not None
-        and (to_parts(message, payload, definitions) if payload.elements else names.local_name(name) in hints)
+        and (_named_parts(message, payload, definitions)[0] if payload.elements else names.local_name(name) in hints)
     ]
     return next((pair for pair in fitting if names.local_name(pair[0]) in hints), fitting[0] if fitting else None)

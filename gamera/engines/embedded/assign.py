@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from gamera.bpel import names
 from gamera.bpel.nodes import Node
 from gamera.engines.embedded.compiler import Code, Compiler, basic
+from gamera.engines.embedded.extensions import QUERY_HANDLING
 from gamera.engines.embedded.faults import Fault, standard
-from gamera.engines.embedded.sources import Source, compile_source
+from gamera.engines.embedded.sources import Item, Source, compile_source
 from gamera.engines.embedded.state import Frame
-from gamera.engines.embedded.targets import QUERY_HANDLING, Target, Transaction, compile_target, to_variable
+from gamera.engines.embedded.targets import Target, Transaction, compile_target, to_variable
 from gamera.engines.embedded.variables import Variable
 
+_CREATE_TARGET_XPATH = names.qualify(QUERY_HANDLING, "createTargetXPath")
 _DISABLE_SELECTION_FAILURE = names.qualify(QUERY_HANDLING, "disableSelectionFailure")
+_UNINITIALISED = names.qualify(names.BPEL, "uninitializedVariable")
 
 
 class Copy(NamedTuple):
@@ -25,16 +29,19 @@ class Copy(NamedTuple):
 
 
 def _copy(compiler: Compiler, node: Node) -> Copy:
-    source = selected = compile_source(compiler, compiler.child(node, "from"))
-    target = compile_target(compiler, compiler.child(node, "to"), node.flag("keepSrcElementName"))
+    root = compiler.library.root
+    creates = root.flag(_CREATE_TARGET_XPATH) or node.flag("insertMissingToData")
+    source = compile_source(compiler, compiler.child(node, "from"))
+    target = compile_target(compiler, compiler.child(node, "to"), node.flag("keepSrcElementName"), creates)
     ignores_missing = node.flag("ignoreMissingFromData")
-    if compiler.library.root.flag(_DISABLE_SELECTION_FAILURE) and not ignores_missing:
-
-        def source(frame: Frame):  # type: ignore[no-untyped-def]
-            item = selected(frame)
-            return "" if item is None else item
-
+    if root.flag(_DISABLE_SELECTION_FAILURE) and not ignores_missing:
+        source = partial(_empty_if_missing, source)
     return Copy(source, target, ignores_missing, node)
+
+
+def _empty_if_missing(source: Source, frame: Frame) -> Item:
+    item = source(frame)
+    return "" if item is None else item
 
 
 def initialiser(compiler: Compiler, variable: str, node: Node) -> Copy:
@@ -55,8 +62,9 @@ def perform(copies: Sequence[Copy], frame: Frame, line: int, validates: bool = F
                 elif not ignores_missing:
                     raise standard("selectionFailure", "<from> selects nothing")
             except Fault as fault:
-                fault.at(node.line)
-                raise
+                if fault.name != _UNINITIALISED or not node.flag("ignoreUninitializedFromVariable"):  # ODE's
+                    fault.at(node.line)
+                    raise
         if validates:
             _validate(transaction.saved, frame)
     except Fault:

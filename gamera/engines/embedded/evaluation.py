@@ -151,17 +151,18 @@ class Expression:
             fault.at(self.node.line)
             raise
 
-    def watch(self, frame: Frame, context: Element | None, variables: object) -> None:
+    def watch(self, frame: Frame, context: Element | None = None, variables: object = None) -> None:
         run = frame.run
         watcher = run.watcher
-        assert watcher is not None
+        if watcher is None:
+            return
         watcher.reached.add(self.node.start)
         if watcher.probe:
             counts = run.steps, run.size, run.changes
 
             def evaluate(text: str) -> Value:
                 try:
-                    return guarded(self._compile(text), context, variables)
+                    return guarded(self._compile(text), context, frame if variables is None else variables)
                 finally:
                     run.steps, run.size, run.changes = counts
 

@@ -10,8 +10,9 @@ from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process
 from gamera.bpel.xpath_functions import CORE, FOCUS_FUNCTIONS
 from gamera.engines.embedded.evaluation import DO_XSL_TRANSFORM, GET_VARIABLE_PROPERTY
-from gamera.engines.embedded.targets import QUERY_HANDLING
 from gamera.errors import InputError
+
+QUERY_HANDLING = "http://www.activebpel.org/2006/09/bpel/extension/query_handling"
 
 
 def require_supported(process: Process) -> None:

@@ -13,7 +13,7 @@ from gamera.engines.embedded.compiler import Library
 from gamera.engines.embedded.endpoints import own_address
 from gamera.engines.embedded.faults import Exhausted, Exit, Fault, MessageData, standard
 from gamera.engines.embedded.routing import Router, Sites
-from gamera.engines.embedded.scheduler import LAPS_PER_SLICE, Scheduler, Steps, Wait
+from gamera.engines.embedded.scheduler import LAPS_PER_SLICE, LAPS_WITH_NEWS, Scheduler, Steps, Wait
 from gamera.engines.embedded.scopes import ScopeCode
 from gamera.engines.embedded.state import Exchange, Frame, Instance, Names, PartnerLink, Scope
 from gamera.engines.protocol import RunOptions, TraceEvent, Usage
@@ -81,28 +81,27 @@ class Run(Scheduler):
 
     def _work(self) -> None:
         """Messages and timers get their turn when every branch is blocked, or after a slice of a busy loop."""
-        ready, is_overdue = self.ready, self.laps >= LAPS_PER_SLICE
-        self.laps = 0
+        ready, is_overdue = self.ready, self.laps >= self.slice
+        self.laps, self.slice = 0, LAPS_PER_SLICE
         while True:
             if is_overdue or not ready:
-                waiting = len(ready)
+                before = len(ready)
+                if self.router.held:
+                    self.router.route_one()
+                if self._timers and len(ready) == before:
+                    self.fire_timers()
                 if self._spinning:
                     self.wake_spinning()
-                if self.router.held and (is_overdue or not ready):
-                    self.router.route_one()
-                if self._timers and len(ready) == waiting:
-                    self.fire_timers()
                 if not ready:
                     self.busy, self._busy_slices = False, 0
                     return
                 is_overdue = False
             self.run_ready(self._exit, self._wants_to_tell if self.random else None)
             if ready:
-                is_sliced = self.laps >= LAPS_PER_SLICE
-                self._busy_slices += is_sliced
-                self.busy = not is_sliced or self.next_wake() is None
+                self._busy_slices += not self._events
+                self.busy = bool(self._events) or self.next_wake() is None
                 return
-            self.laps = min(self.laps, LAPS_PER_SLICE - 1)
+            self.laps = 0
 
     def _wants_to_tell(self) -> bool:
         """Under a seeded schedule, a partner may answer while other branches are still running."""
@@ -149,20 +148,23 @@ class Run(Scheduler):
         known = _unpacked.get(payload)
         if known is None or known[0].type is not message_type:
             parts = wire.to_parts(message_type, payload, self.library.definitions)
+            shapes = self.library.types.parts(message_type)
             for name, element in parts.items():
-                if element.getparent() is not None or element.tail:
-                    parts[name] = trees.standalone(element)
-                    parts[name].tail = None
+                parts[name] = trees.received(element, None if shapes[name].element else name)
             known = _unpacked[payload] = MessageData(message_type, parts), sum(map(trees.size_of, parts.values()))
         self.size = max(self.size, known[1])
         return known[0]
 
-    def reply(self, instance: Instance, request: Send, payload: Payload, line: int | None) -> None:
+    def _tell(self, event: Event) -> None:
         self.changes += 1
+        self.slice = LAPS_WITH_NEWS
+        self._events.append(event)
+
+    def reply(self, instance: Instance, request: Send, payload: Payload, line: int | None) -> None:
         del instance.callers[request.id]
         if asked := request.payload.addressing:
             payload = replace(payload, addressing=Addressing(relates_to=asked.message_id))
-        self._events.append(Reply(request.id, payload))
+        self._tell(Reply(request.id, payload))
         if self.watcher:
             self.watcher.message("out", f"{request.operation} to {request.track}", payload, instance, line)
 
@@ -177,7 +179,6 @@ class Run(Scheduler):
         line: int,
     ) -> None:
         """Send a request. The wait's result will be the answer's payload."""
-        self.changes += 1
         number = self._calls_made = self._calls_made + 1
         message_id, name = f"urn:gamera:call:{number}", link.declaration.name
         if wait:
@@ -186,7 +187,7 @@ class Run(Scheduler):
             self.router.senders[message_id] = link
         addressing = Addressing(message_id, own_address(link), link.relates_to)
         payload = wire.to_payload(message.type, message.parts, None, addressing)
-        self._events.append(Call(number, port_type, operation, payload, wait is None, name, link.address))
+        self._tell(Call(number, port_type, operation, payload, wait is None, name, link.address))
         if self.watcher:
             self.watcher.message("out", f"{operation} to {name}", payload, instance, line)
 

@@ -24,6 +24,7 @@ Steps: TypeAlias = Generator[None, None, Any]
 MAX_BRANCHES = 50_000  # alive at once
 # Loops may go round this often before messages and timers get their turn.
 LAPS_PER_SLICE = 100
+LAPS_WITH_NEWS = 10  # while there is a message to pass on
 
 
 class Thread:
@@ -133,6 +134,7 @@ class Scheduler:
         self.size = 0
         self.changes = 0  # counts whatever could make a loop's next lap differ from its last
         self.laps = 0
+        self.slice = LAPS_PER_SLICE
         self.budget = options.budget
         self.max_steps = options.budget.steps
         self.random = random.Random(options.schedule) if options.schedule else None
@@ -166,7 +168,7 @@ class Scheduler:
     def lap(self) -> bool:
         """Count a turn of a loop. True if it should yield."""
         self.laps += 1
-        return self.laps >= LAPS_PER_SLICE or bool(self.ready)
+        return self.laps >= self.slice or bool(self.ready)
 
     def spin(self) -> None:
         """Block a loop whose last lap changed nothing, and so would repeat exactly, until something does change."""
@@ -213,7 +215,7 @@ class Scheduler:
     def run_ready(self, on_exit: Callable[[Instance, Exit], None], should_pause: Callable[[], bool] | None) -> None:
         """Run branches in turn until all are blocked or the slice is used up."""
         ready, chance = self.ready, self.random
-        while ready and self.laps < LAPS_PER_SLICE:
+        while ready and self.laps < self.slice:
             if chance:
                 ready.rotate(chance.randrange(len(ready)))
             thread = self.thread = ready.popleft()

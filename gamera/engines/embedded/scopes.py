@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gamera.bpel.nodes import Node
 from gamera.bpel.schemas import Schemas
+from gamera.bpel.xml import Element
 from gamera.engines.embedded import links
 from gamera.engines.embedded.assign import perform
 from gamera.engines.embedded.compiler import Code, Compiler, Inbound, composed
@@ -17,7 +18,7 @@ from gamera.engines.embedded.events import EventHandlers
 from gamera.engines.embedded.faults import EXITING_FAULTS, Exit, Fault, MessageData, Terminated, invalid, standard
 from gamera.engines.embedded.scheduler import Steps, Wait
 from gamera.engines.embedded.state import Completed, Frame, Instance, Scope
-from gamera.engines.embedded.variables import Declaration, Variable
+from gamera.engines.embedded.variables import Declaration, Types, Variable
 
 _CATCHES = ("catch", "catchAll")
 
@@ -31,7 +32,8 @@ class Handler(NamedTuple):
 
 def _handler(compiler: Compiler, node: Node) -> Handler:
     name = node.get("faultVariable").strip()
-    variable = declare_variable(compiler, node, name, "faultMessageType", "faultElement") if name else None
+    is_typed = name and ("faultMessageType" in node.attributes or "faultElement" in node.attributes)
+    variable = declare_variable(compiler, node, name, "faultMessageType", "faultElement") if is_typed else None
     return Handler(node, compiler.body(node)[1], node.qname("faultName"), variable)
 
 
@@ -120,7 +122,10 @@ def _require_replies(frame: Frame, line: int) -> None:
         request
         for request in frame.instance.requests.values()
         if not request.reported
-        and any(owner is scope or owner.closed for owner in (request.link.scope, request.exchange.scope))
+        and any(
+            owner is scope or (owner.closed and owner.is_inside(scope))
+            for owner in (request.link.scope, request.exchange.scope)
+        )
     ]
     for request in orphans:
         request.reported = True
@@ -277,15 +282,18 @@ def _run_handler(handler: Handler | None, owner: Frame, fault: Fault | None = No
     if watcher := frame.run.watcher:
         watcher.reached.add(handler.node.start)
         watcher.activity(handler.node, frame)
-    if fault and handler.variable:
-        data = fault.data
-        if isinstance(data, MessageData):
-            frame.declare(
-                Variable(handler.variable, data.parts if handler.variable.message else [*data.parts.values()][0])
-            )
-        else:
-            frame.declare(Variable(handler.variable, data))
+    if fault and fault.data is not None and (name := handler.node.get("faultVariable").strip()):
+        frame.declare(_fault_variable(name, handler.variable, fault.data, frame.run.library.types))
     yield from handler.code.run(frame)
+
+
+def _fault_variable(name: str, declared: Declaration | None, data: MessageData | Element, types: Types) -> Variable:
+    """A variable that lacks its type, as BPEL 1.1 wrote it, takes that of the data."""
+    if not isinstance(data, MessageData):
+        return Variable(declared or types.of_value(name, str(data.tag), None), data)
+    if declared and not declared.message:
+        return Variable(declared, next(iter(data.parts.values())))
+    return Variable(declared or types.of_message(name, data.type), data.parts)
 
 
 def _event_handlers(compiler: Compiler, node: Node) -> EventHandlers:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 from xml.sax.saxutils import quoteattr
 
@@ -31,7 +32,7 @@ BARE_VARIABLE = re.compile(r"\s*\$([^\W\d][\w-]*)(?:\.([\w.-]+))?\s*")
 def compile_source(compiler: Compiler, node: Node) -> Source:
     if literal := node.find("literal"):
         item = _literal(compiler, literal)
-        return lambda frame: item
+        return partial(_constant, item, len(item) if isinstance(item, str) else trees.size_of(item))
     if link := node.get("partnerLink").strip():
         role = node.get("endpointReference").strip()
         return lambda frame: reference_to(frame.names["partnerLink", link], role)
@@ -45,10 +46,16 @@ def compile_source(compiler: Compiler, node: Node) -> Source:
     def from_reference(frame: Frame) -> Item | None:
         variable: Variable = frame.names[name]
         if variable.declaration.message and not part:
+            expression.watch(frame)
             return content(variable, None)
         return item_of(expression.value(frame))
 
     return from_reference
+
+
+def _constant(item: Item, size: int, frame: Frame) -> Item:
+    frame.run.size = max(frame.run.size, size)
+    return item
 
 
 def _from_variable(compiler: Compiler, node: Node, name: str) -> Source:

@@ -57,6 +57,9 @@ class Scope:
         self.closed = False
         self.rank: int | None = None  # set while other scopes depend on it through a link
 
+    def is_inside(self, other: Scope) -> bool:
+        return self.parent is not None and (self.parent is other or self.parent.is_inside(other))
+
 
 class Completed(NamedTuple):
     rank: int  # compensation goes from the highest to the lowest

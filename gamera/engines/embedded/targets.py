@@ -5,27 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from lxml import etree
-
 from gamera.bpel import names
-from gamera.bpel.expressions import Expr, ExpressionError, language_of, language_uri, parse
+from gamera.bpel.expressions import Expr, ExpressionError, language_of, parse
 from gamera.bpel.nodes import Node
 from gamera.bpel.xml import Element
-from gamera.bpel.xpath import is_name_step
-from gamera.bpel.xpath_values import Value, as_predicate, string_value
+from gamera.bpel.xpath_values import string_value
 from gamera.engines.embedded import trees
 from gamera.engines.embedded.compiler import Compiler
 from gamera.engines.embedded.endpoints import address_in
-from gamera.engines.embedded.evaluation import guarded
 from gamera.engines.embedded.faults import Fault, MessageData, standard
+from gamera.engines.embedded.missing_targets import Select, creating
 from gamera.engines.embedded.sources import BARE_VARIABLE, Item
 from gamera.engines.embedded.state import Frame, PartnerLink
 from gamera.engines.embedded.variables import Shape, Variable
 
-QUERY_HANDLING = "http://www.activebpel.org/2006/09/bpel/extension/query_handling"
-
 # Copying a large value is work that a loop must not get for nothing.
-_CHARACTERS_PER_STEP = 20_000
+_TREE_SIZE_PER_STEP = 2_000
+_TEXT_SIZE_PER_STEP = 50_000
 
 
 class Transaction:
@@ -57,11 +53,12 @@ class Transaction:
         self.write(variable, part, root)
         return root
 
-    def account(self, size: int) -> None:
+    def account(self, size: int, per_step: int = _TEXT_SIZE_PER_STEP) -> None:
         run = self.frame.run
-        run.measure(size)
-        if size >= _CHARACTERS_PER_STEP:
-            run.spend(size // _CHARACTERS_PER_STEP)
+        if size > run.size:
+            run.measure(size)
+        if size >= per_step:
+            run.spend(size // per_step)
 
     def roll_back(self) -> None:
         for variable, value in self.saved.items():
@@ -71,7 +68,6 @@ class Transaction:
 
 
 Target: TypeAlias = Callable[[Transaction, Item], None]
-Select: TypeAlias = Callable[[Frame, Element], Value]
 
 
 def _mismatch(cause: str) -> Fault:
@@ -107,6 +103,7 @@ def converted(transaction: Transaction, item: Item, shape: Shape, old: Any, keep
             raise _mismatch(f"the element {tag} cannot stand for {shape.element}")
     if item.tag == tag and item.getparent() is None and item not in transaction.owned:
         return item
+    transaction.account(trees.size_of(item), _TREE_SIZE_PER_STEP)
     return trees.standalone(item, tag)
 
 
@@ -156,7 +153,7 @@ def _write_inside(
     size = transaction.owned.get(root, 0)
     if not size or size + added > transaction.frame.run.size:
         size = trees.size_of(root)
-        transaction.account(size)
+        transaction.account(size, _TREE_SIZE_PER_STEP)
     else:
         size += added
     transaction.owned[root] = size
@@ -166,27 +163,40 @@ def to_variable(name: str, part: str | None, keeps_name: bool = False) -> Target
     return lambda transaction, item: write_whole(transaction, transaction.frame.names[name], part, item, keeps_name)
 
 
+def _to_reference(compiler: Compiler, node: Node, name: str, part: str | None, keeps_name: bool) -> Target:
+    expression = compiler.library.evaluators.expression(node)
+
+    def write(transaction: Transaction, item: Item) -> None:
+        frame = transaction.frame
+        if frame.run.watcher:
+            expression.watch(frame)
+        write_whole(transaction, frame.names[name], part, item, keeps_name)
+
+    return write
+
+
 def _inside(name: str, part: str | None, select: Select, keeps_name: bool) -> Target:
     return lambda transaction, item: _write_inside(
         transaction, transaction.frame.names[name], part, select, item, keeps_name
     )
 
 
-def compile_target(compiler: Compiler, node: Node, keeps_name: bool) -> Target:
+def compile_target(compiler: Compiler, node: Node, keeps_name: bool, creates: bool) -> Target:
     if link := node.get("partnerLink").strip():
         return lambda transaction, item: _bind(transaction, transaction.frame.names["partnerLink", link], item)
     name, part = node.get("variable").strip(), node.get("part").strip() or None
     if not name:
         if bare := BARE_VARIABLE.fullmatch(node.text):
-            return to_variable(bare[1], bare[2], keeps_name)
-        return _to_expression(compiler, node, keeps_name)
+            return _to_reference(compiler, node, bare[1], bare[2], keeps_name)
+        return _to_expression(compiler, node, keeps_name, creates)
     if property_name := node.qname("property"):
         return _to_property(name, property_name, keeps_name)
     query_node = node.find("query")
     if query_node is None or not query_node.text.strip():
         return to_variable(name, part, keeps_name)
     query = compiler.library.evaluators.expression(query_node)
-    return _inside(name, part, _creating(compiler, query_node, query.value), keeps_name)
+    tree = _tree(compiler, query_node) if creates else None
+    return _inside(name, part, creating(compiler.library, query_node, tree, query.value), keeps_name)
 
 
 def _bind(transaction: Transaction, link: PartnerLink, item: Item) -> None:
@@ -213,15 +223,17 @@ def _tree(compiler: Compiler, node: Node) -> Expr | None:
         return None
 
 
-def _to_expression(compiler: Compiler, node: Node, keeps_name: bool) -> Target:
+def _to_expression(compiler: Compiler, node: Node, keeps_name: bool, creates: bool) -> Target:
     expression, tree = compiler.library.evaluators.expression(node), _tree(compiler, node)
     origin = tree and tree.origin
     while origin and origin.kind == "binary" and origin.value in ("|", "union"):
         origin = origin.operands[0].origin
     if origin and origin.kind == "variable":
         if tree and tree.ungrouped is origin:
-            return to_variable(origin.variable_name, origin.part_name, keeps_name)
-        select = _creating(compiler, node, lambda frame, root: expression.value(frame))
+            return _to_reference(compiler, node, origin.variable_name, origin.part_name, keeps_name)
+        select = creating(
+            compiler.library, node, tree if creates else None, lambda frame, root: expression.value(frame)
+        )
         return _inside(origin.variable_name, origin.part_name, select, keeps_name)
     if origin and origin is tree and names.local_name(origin.value) == "getVariableProperty":
         arguments = [operand.value for operand in origin.operands if operand.kind == "string"]
@@ -233,51 +245,3 @@ def _to_expression(compiler: Compiler, node: Node, keeps_name: bool) -> Target:
         raise standard("selectionFailure", "<to> must start with a variable")
 
     return refuse
-
-
-def _creating(compiler: Compiler, node: Node, select: Select) -> Select:
-    """With ActiveBPEL's createTargetXPath, a path of names and positions makes the nodes that it does not find."""
-    library = compiler.library
-    if not library.root.flag(names.qualify(QUERY_HANDLING, "createTargetXPath")) or not (tree := _tree(compiler, node)):
-        return select
-    steps: list[Expr] = []
-    while tree.kind == "path" and tree.value == "/":
-        tree, last = tree.operands
-        steps.insert(0, last)
-    if tree.kind not in ("variable", "root"):
-        steps.insert(0, tree)
-    language = language_uri(node, library.root)
-
-    def child(parent: Element, step: Expr, frame: Frame) -> Any:
-        position: Value = 1.0
-        if step.kind == "filter":
-            step, predicate = step.operands
-            evaluator = library.evaluators.compile(node.text[predicate.start : predicate.end], node.prefixes, language)
-            position = as_predicate(guarded(evaluator, parent, frame))
-        if step.kind != "step" or "*" in step.value or step.unbound_prefix:
-            return None
-        if step.axis == "self":
-            return parent
-        if step.axis == "attribute" and not step.value.endswith(")"):
-            parent.set(step.value, parent.get(step.value, ""))
-        elif step.value == "text()":
-            parent.text = parent.text or " "
-        elif is_name_step(step) and isinstance(position, float) and position >= 1 and position.is_integer():
-            found = list(parent.iterchildren(step.value))
-            missing = max(int(position) - len(found), 0)
-            frame.run.measure(missing * trees.TAG_WEIGHT)
-            found += [etree.SubElement(parent, step.value) for _ in range(missing)]
-            return found[int(position) - 1]
-        return None
-
-    def select_or_create(frame: Frame, root: Element) -> Value:
-        selected = select(frame, root)
-        if selected != []:
-            return selected
-        parent = root
-        for step in steps:
-            if (parent := child(parent, step, frame)) is None:
-                break
-        return select(frame, root)
-
-    return select_or_create

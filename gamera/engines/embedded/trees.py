@@ -8,18 +8,26 @@ from lxml import etree
 
 from gamera.bpel import names
 from gamera.bpel.xml import Element
+from gamera.engines.embedded.faults import invalid
 
 XSI_NIL = names.qualify(names.XSI, "nil")
 
 _XSI_TYPE = names.qualify(names.XSI, "type")
 _TYPED = etree.XPath("descendant-or-self::*[@xsi:type]", namespaces={"xsi": names.XSI})
+_INDENTED = etree.XPath(
+    "descendant-or-self::*[* and text() and not(text()[normalize-space()])"
+    " and not(ancestor-or-self::*[@xml:space = 'preserve'])]"
+)
 # An element takes far more memory than its tags take characters.
 TAG_WEIGHT = 40
 
 
 def leaf(tag: str, text: str | None) -> Element:
-    element = etree.Element(tag)
-    element.text = text
+    try:
+        element = etree.Element(tag)
+        element.text = text
+    except ValueError as error:
+        raise invalid(f"cannot make the element {tag}: {error}") from None
     return element
 
 
@@ -35,11 +43,28 @@ def standalone(source: Element, tag: str | None = None) -> Element:
     prefixes: Any = source.nsmap
     if None in prefixes and (not tag.startswith("{") or not prefixes[None]):
         del prefixes[None]
-    copy = etree.Element(tag, source.attrib, prefixes)
+    try:
+        copy = etree.Element(tag, source.attrib, prefixes)
+    except ValueError as error:
+        raise invalid(f"cannot make the element {tag}: {error}") from None
     copy.text = source.text
     if len(source):
         copy.extend(clone(source))
         _restore_types(source, copy)
+    return copy
+
+
+def received(element: Element, tag: str | None = None) -> Element:
+    """An element of a message as a value: a root, without the indentation that a suite was written with."""
+    is_indented = len(element) and _INDENTED(element)
+    if not is_indented and element.getparent() is None and not element.tail and tag in (None, element.tag):
+        return element
+    copy = standalone(element, tag)
+    copy.tail = None
+    for parent in _INDENTED(copy) if is_indented else ():
+        parent.text = None
+        for child in parent:
+            child.tail = None
     return copy
 
 
