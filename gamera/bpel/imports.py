@@ -140,7 +140,7 @@ class Importer:
     def _read(self, path: Path, into: str, depth: int) -> None:
         root = self._parse(path)
         if root.tag not in (f"{_XSD}schema", f"{_WSDL}definitions"):
-            cause = f"this is neither WSDL 1.1 nor an XML Schema: its root element is {root.tag}"
+            cause = f"this is neither WSDL 1.1 nor an XML Schema: its root element is {root.tag!s}"
             raise InputError(cause, path=path, line=root.sourceline)
         key, namespace = path.resolve(), root.get("targetNamespace", into)
         if (key, namespace) in self._included:

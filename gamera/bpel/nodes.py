@@ -91,6 +91,8 @@ def kept_marker(index: int, lines: int) -> str:
 
 def parse_document(source: xml.Source) -> Node:
     xml.refuse_entities(source.text, source.path)
+    if not source.text.strip():
+        raise xml.empty(source.path)
     builder = _Builder(xml.without_declaration(source.text), source.path, _BUILT_IN_PREFIXES, 0, None)
     return builder.parse().children[0]
 
@@ -135,6 +137,7 @@ class _Builder:
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = lambda text: self._open[-1][2].append(text)
         parser.ProcessingInstructionHandler = self._instruction
+        parser.SkippedEntityHandler = self._unknown_entity
         try:
             parser.Parse(self._data, True)
         except expat.ExpatError as error:
@@ -201,6 +204,9 @@ class _Builder:
         if self._kept is not None:
             node.start = node.content_start = node.content_end = node.end = -1
         self._open[-1][1].append(node)
+
+    def _unknown_entity(self, _name: str, _is_parameter: bool) -> None:
+        raise xml.malformed("undefined entity", self._path, self._parser.CurrentLineNumber + self._lines_before)
 
     def _instruction(self, target: str, data: str) -> None:
         if target == _KEPT and self._kept:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -109,7 +109,8 @@ class Process:
     def _parse_replacement(self, edit: Edit, parent: Node | None) -> tuple[Node, ...]:
         text, line = self.source.text, edit.target.line
         prefixes = parent.prefixes if parent else {"xml": names.XML}
-        kept, fragment = [], []
+        kept: list[tuple[Node, Mapping[str, str]]] = []
+        fragment = []
         for piece in edit.pieces:
             if isinstance(piece, str):
                 fragment.append(piece)

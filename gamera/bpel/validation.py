@@ -147,7 +147,7 @@ def _rename_redefined(old: Element, new: Element, namespace: str, suffix: str) -
     name = old.get("name", "")
     old.set("name", name + suffix)
     attribute = "base" if COMPONENTS[str(new.tag)] == "type" else "ref"
-    for element in new.iterdescendants(f"{_XSD}restriction", f"{_XSD}extension", new.tag):
+    for element in new.iterdescendants(f"{_XSD}restriction", f"{_XSD}extension", str(new.tag)):
         written = element.get(attribute, "").strip()
         if names.resolve(written, element.nsmap) in (name, names.qualify(namespace, name)):
             element.set(attribute, written + suffix)

@@ -17,6 +17,7 @@ Element: TypeAlias = etree._Element
 MAX_FILE_BYTES = 64 * 2**20
 MAX_NESTING = 200
 
+_PAST_THE_LIMIT = "/*" * (MAX_NESTING + 1)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -24,9 +25,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_NOT_CHARACTER_SETS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
-_ENTITY_IN_PROLOGUE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^\[>]*\[.*?<!ENTITY", re.DOTALL)
+_ENTITY_IN_PROLOGUE = re.compile(
+    r"""(?:[\s\ufeff]|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE(?:[^\[>"']|"[^"]*"|'[^']*')*+\[.*?<!ENTITY""", re.DOTALL
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,12 +68,14 @@ def decode(data: bytes, path: Path) -> Source:
     mark, encoding = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", _unmarked_encoding(data)))
     body = data[len(mark) :]
     try:
+        if codecs.lookup(encoding).name in _NOT_CHARACTER_SETS:
+            raise LookupError(encoding)
         return Source(path, body.decode(encoding), encoding, mark)
     except UnicodeDecodeError as error:
         raise InputError(
             f"byte 0x{body[error.start]:02X} is not valid {encoding}",
             path=path,
-            line=body.count(b"\n", 0, error.start) + 1,
+            line=body[: error.start].decode(encoding, "replace").count("\n") + 1,
             remedy='Save the file as UTF-8, or name its encoding: <?xml version="1.0" encoding="ISO-8859-1"?>.',
         ) from None
     except (LookupError, UnicodeError):
@@ -77,6 +83,8 @@ def decode(data: bytes, path: Path) -> Source:
 
 
 def _unmarked_encoding(data: bytes) -> str:
+    if data[1:4] == b"\0\0\0" or data[:3] == b"\0\0\0":
+        return "utf-32-le" if data[0] else "utf-32-be"
     if data[1:2] == b"\0":
         return "utf-16-le"
     if data[:1] == b"\0":
@@ -84,7 +92,7 @@ def _unmarked_encoding(data: bytes) -> str:
     declared = _DECLARED_ENCODING.match(data)
     name = declared[1].decode().lower() if declared else "utf-8"
     # A declaration that could be read as ASCII is not in a wide encoding, whatever it says.
-    return "utf-8" if name.startswith(("utf-16", "utf-32")) else name
+    return "utf-8" if re.match(r"utf[-_]?(16|32)|unicode$", name) else name
 
 
 def without_declaration(text: str) -> str:
@@ -115,16 +123,28 @@ def safe_parser() -> etree.XMLParser:
 
 def parse_text(text: str, path: Path | None = None) -> Element:
     refuse_entities(text, path)
+    if not text.strip():
+        raise empty(path)
     try:
-        return etree.fromstring(without_declaration(text).encode("utf-8", "replace"), safe_parser())
+        root = etree.fromstring(without_declaration(text).encode("utf-8", "replace"), safe_parser())
     except etree.XMLSyntaxError as error:
         if "Excessive depth" in error.msg:
             raise too_deep(path, error.lineno) from None
         raise malformed(re.sub(r", line \d+, column \d+$", "", error.msg), path, error.lineno) from None
+    # With an external DTD, which is never read, the parser lets a reference to an unknown entity through.
+    if "<!DOCTYPE" in text and (reference := next(root.iter(etree.Entity), None)) is not None:
+        raise malformed("undefined entity", path, reference.sourceline)
+    if text.count("<") > MAX_NESTING and (deep := root.xpath(_PAST_THE_LIMIT)):
+        raise too_deep(path, deep[0].sourceline)
+    return root
 
 
 def parse_file(path: Path) -> Element:
     return parse_text(read_source(path).text, path)
+
+
+def empty(path: Path | None) -> InputError:
+    return InputError("the file is empty", path=path, line=1, remedy="Check the path.")
 
 
 def too_deep(path: Path | None, line: int | None) -> InputError:

@@ -11,7 +11,6 @@ from gamera.bpel.checks.context import NEEDS_IMPORT
 from gamera.bpel.checks.documents import check_documents
 from gamera.bpel.checks.findings import Finding, Problem, Weight, added
 from gamera.bpel.checks.survey import Survey
-from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process, process_from_source
 from gamera.errors import InputError
 
@@ -84,15 +83,8 @@ def _of_documents(process: Process) -> list[Finding]:
 
 
 def _edits_imports(mutant: Process) -> bool:
-    """Whether the edit changes which documents are read, or which of their port types are used."""
-    if mutant.edit is None:
-        return False
-    target = mutant.edit.target
-    return target.kind == "process" or any(_refers_to_documents(node) for node in (target, *mutant.inserted))
-
-
-def _refers_to_documents(node: Node) -> bool:
-    return node.kind in ("import", "partnerLinks", "partnerLink")
+    edited = (mutant.edit.target, *mutant.inserted) if mutant.edit else ()
+    return any(node.kind in ("process", "import") for node in edited)
 
 
 def _in_order(problems: Iterable[Problem], process: Process) -> list[Problem]:

@@ -41,10 +41,11 @@ def check_copy(node: Node, context: Context, inspection: Inspection) -> None:
     schemas = inspection.definitions.schemas
     if any(side and (side.message or schemas.built_in_base(side.type or "")) for side in (source, target)):
         inspection.report("SA00042", node, "keepSrcElementName only applies when an element is copied onto an element")
-    elif source and source.element and target and target.element:
-        if target.element not in schemas.substitution_chain(source.element):
-            message = f"{names.local_name(source.element)} cannot stand for {names.local_name(target.element)}"
-            inspection.report("SA00094", node, f"{message}, so keeping its name faults", weight=Weight.OPTIONAL)
+        return
+    given, declared = (side.element if side else None for side in (source, target))
+    if given and declared and declared not in schemas.substitution_chain(given):
+        message = f"{names.local_name(given)} cannot stand for {names.local_name(declared)}, so keeping its name faults"
+        inspection.report("SA00094", node, message, weight=Weight.OPTIONAL)
 
 
 def check_initial_value(source: Node, variable: Variable, context: Context, inspection: Inspection) -> None:
@@ -62,15 +63,18 @@ def _check_side(node: Node | None, context: Context, inspection: Inspection) -> 
     """Check a `from` or `to`, and give the type of what it selects, where that is known."""
     if node is None:
         return None
-    used = {name for name in node.attributes if not name.startswith("{")}
-    used.update(child.kind for child in node.children if child.kind[0] != "{" and child.kind != "documentation")
+    pieces = [name for name in node.attributes if not name.startswith("{")]
+    pieces += [child.kind for child in node.children if child.kind[0] != "{" and child.kind != "documentation"]
     if node.text.strip():
-        used.add(_TEXT)
-    if used not in _FORMS[node.kind]:
-        # A needless language changes nothing; with anything else it is unclear which form is meant.
-        weight = Weight.VIOLATION if used - {"expressionLanguage"} in _FORMS[node.kind] else Weight.FATAL
-        message = f"no form of <{node.kind}> consists of {' and '.join(sorted(used))}"
-        inspection.report("SA00032", node, message, node.kind, weight)
+        pieces.append(_TEXT)
+    used = set(pieces)
+    if used not in _FORMS[node.kind] or len(used) < len(pieces):
+        # A needless language changes nothing, and ODE reads `header`. With the rest it is unclear which form is meant.
+        clear = used - {"expressionLanguage", "header"} in _FORMS[node.kind]
+        message = f"no form of <{node.kind}> consists of {' and '.join(sorted(pieces))}"
+        inspection.report("SA00032", node, message, node.kind, Weight.VIOLATION if clear else Weight.FATAL)
+        if not clear:
+            return None
     if "variable" in used:
         return _check_variable_form(node, context, inspection)
     if "partnerLink" in used:
@@ -91,6 +95,8 @@ def _check_variable_form(node: Node, context: Context, inspection: Inspection) -
         return _SOME_VALUE
     if selected is not None and "part" in node.attributes:
         selected = xpath_rules.part_of(selected, name, node.get("part"), node, inspection)
+    if any(attribute == "header" or attribute.startswith("{") for attribute in node.attributes):
+        return None  # an extension may select something else, as OpenESB's nmProperty does
     return _SOME_VALUE if node.find("query") else selected
 
 

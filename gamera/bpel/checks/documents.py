@@ -29,13 +29,12 @@ _ALIAS_FORMS = ({"messageType", "part"}, {"type"}, {"element"})
 def check_documents(process: Process) -> list[Finding]:
     definitions = process.definitions
     findings = [finding for node in process.root.find_all("import") for finding in _check_import(node, process)]
-    used = _port_types_used(process)
     originals = _without_copies([(document.path, document.root) for document in definitions.documents.values()])
     wsdl = [Document(path, root) for path, root in originals if root.tag == f"{_WSDL}definitions"]
     aliases: set[tuple[str, ...]] = set()
     for document in wsdl:
         for port_type in document.root.iterchildren(f"{_WSDL}portType"):
-            findings += _check_port_type(port_type, document, used)
+            findings += _check_port_type(port_type, document.path)
         for element in document.root.iterchildren(f"{_PROPERTY}property"):
             if ("type" in element.attrib) == ("element" in element.attrib):
                 message = f"the property {element.get('name')} needs either a type or an element"
@@ -66,23 +65,16 @@ def _check_import(node: Node, process: Process) -> Iterator[Finding]:
         yield Finding("SA00013", Weight.VIOLATION, stated, node.line, message)
 
 
-def _port_types_used(process: Process) -> set[str]:
-    types = process.definitions.partner_link_types
-    used = {node.qname("partnerLinkType") for node in process.root.walk() if node.kind == "partnerLink"}
-    return {port_type for name in used for port_type in types.get(name or "", {}).values()}
-
-
-def _check_port_type(port_type: Element, document: Document, used: set[str]) -> Iterator[Finding]:
-    name = names.qualify(document.root.get("targetNamespace"), port_type.get("name", ""))
+def _check_port_type(port_type: Element, path: Path) -> Iterator[Finding]:
     seen = set()
     for operation in port_type.iterchildren(f"{_WSDL}operation"):
         label = f"the operation {operation.get('name')} of {port_type.get('name')}"
         first = next(operation.iterchildren(f"{_WSDL}input", f"{_WSDL}output"), None)
-        if name in used and first is not None and first.tag == f"{_WSDL}output":
+        if first is not None and first.tag == f"{_WSDL}output":
             message = f"{label} starts with an output (a notification or solicit-response), which WS-BPEL cannot use"
-            yield _finding("SA00001", document.path, operation, message)
+            yield _finding("SA00001", path, operation, message)
         if operation.get("name") in seen:
-            yield _finding("SA00002", document.path, operation, f"{label} is overloaded: give each its own name")
+            yield _finding("SA00002", path, operation, f"{label} is overloaded: give each its own name")
         seen.add(operation.get("name"))
 
 

@@ -144,7 +144,8 @@ class _Flow:
                 message = f"the links {first.name} and {link.name} join the same two activities"
                 self._inspection.report("SA00067", link.node, message, link.name)
             self._successors[source.begin + 1].append(target.begin)
-        if joined and not self._check_cycles(joined):
+        if joined:
+            self._check_cycles(joined)
             self._check_peer_scopes()
 
     def _check_boundaries(self, link: _Link) -> None:
@@ -171,7 +172,7 @@ class _Flow:
                     report("SA00071", source.node, message, name)
                     return
 
-    def _check_cycles(self, joined: dict[tuple[_Place, _Place], _Link]) -> bool:
+    def _check_cycles(self, joined: dict[tuple[_Place, _Place], _Link]) -> None:
         component = _components(self._successors)
         cycles: dict[int, list[_Link]] = {}
         for (source, target), link in joined.items():
@@ -180,7 +181,6 @@ class _Flow:
         for links in cycles.values():
             message = f"an activity waits for itself by way of {', '.join(link.name for link in links)}"
             self._inspection.fatal("SA00072", links[0].node, message)
-        return bool(cycles)
 
     def _check_peer_scopes(self) -> None:
         families = [peers for peers in self._peers.values() if len(peers) > 1]

@@ -49,6 +49,12 @@ def _operation(node: Node, context: Context, inspection: Inspection) -> Operatio
     if operation is None:
         message = f"the port type {names.local_name(port_type.name)} has no operation {node.get('operation')}"
         inspection.fatal("SA00010", node, message, node.get("operation"))
+    if (
+        node.kind == "onEvent"
+        and name in context.scopes[0].partner_links
+        and not (operation and stated in (None, implied))
+    ):
+        inspection.report("SA00084", node, f"{name} here means the partner link of the event's own scope", name)
     return operation
 
 
@@ -58,8 +64,8 @@ def _message(node: Node, name: str | None, inspection: Inspection) -> MessageTyp
 
 def check_invoke(node: Node, context: Context, inspection: Inspection) -> None:
     operation = _operation(node, context, inspection)
-    request = _message(node, operation and operation.input, inspection)
-    response = _message(node, operation and operation.output, inspection)
+    request = _message(node, operation.input if operation else None, inspection)
+    response = _message(node, operation.output if operation else None, inspection)
     _check_data(node, "inputVariable", "toParts", request, context, inspection)
     _check_data(node, "outputVariable", "fromParts", response, context, inspection)
     one_way = operation is not None and operation.output is None
@@ -78,7 +84,7 @@ def check_invoke(node: Node, context: Context, inspection: Inspection) -> None:
 def check_inbound(node: Node, context: Context, inspection: Inspection) -> None:
     """A receive, onMessage or onEvent. An onEvent's context holds the declarations of its own scope."""
     operation = _operation(node, context, inspection)
-    request = _message(node, operation and operation.input, inspection)
+    request = _message(node, operation.input if operation else None, inspection)
     _check_data(node, "variable", "fromParts", request, context, inspection)
     _check_correlations(node, request, context, inspection)
     _check_exchange(node, "request", context, inspection)
@@ -224,7 +230,7 @@ def check_pairing(inspection: Inspection) -> None:
             waiting.setdefault(request.detail[:2], set()).add(request.name)
     for reply in replies:
         if reply.detail not in opened and (exchanges := waiting.get(reply.detail[:2])):
-            weight = Weight.VIOLATION if reply.name in exchanges else Weight.DOUBTFUL
+            weight = Weight.VIOLATION if reply.name and reply.name in exchanges else Weight.DOUBTFUL
             message = f"{reply.node.label} and the request that it answers are not in the same message exchange"
             inspection.report("SA00061", reply.node, message, reply.name, weight)
 

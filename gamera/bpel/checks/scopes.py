@@ -131,7 +131,6 @@ def check_compensate(node: Node, context: Context, inspection: Inspection) -> No
 def close_handler(_node: Node, _context: Context, inspection: Inspection) -> None:
     """A handler's own scopes are not its owner's, while its compensation targets are."""
     inspection.take("scope")
-    inspection.take("plain invoke")
     targets = inspection.take("target in handler")
     inspection.facts += [Fact("target", fact.name, fact.node) for fact in targets]
 
@@ -141,8 +140,6 @@ def close_scope(node: Node, context: Context, inspection: Inspection) -> None:
     has_handler = any(child.kind in ("faultHandlers", "catch", "catchAll") for child in node.children)
     compensation = node.find("compensationHandler")
     if node.kind == "invoke" and not has_handler and not compensation:
-        if name := node.get("name"):
-            inspection.facts.append(Fact("plain invoke", name, node))
         return
     if node.flag("isolated") and context.isolated:
         inspection.report("SA00091", node, f"{node.label} is isolated inside another isolated scope")
@@ -162,7 +159,6 @@ def _check_enclosed(scopes: list[Fact], inspection: Inspection) -> None:
             message = f"another scope directly inside the same scope is called {scope.name}"
             inspection.report("SA00092", scope.node, message, scope.name)
         compensable[scope.name] = compensable.get(scope.name, False) or bool(scope.detail[0])
-    invokes = {fact.name for fact in inspection.take("plain invoke")}
     for target in inspection.take("target"):
         name = target.name
         if name and name in compensable:
@@ -170,9 +166,8 @@ def _check_enclosed(scopes: list[Fact], inspection: Inspection) -> None:
                 message = f"the scope {name} has no handler, so compensating it does nothing"
                 inspection.report("SA00078", target.node, message, name, Weight.DOUBTFUL)
             continue
-        if name not in invokes:
-            message = f"no scope called {name} lies directly inside the scope that owns this handler"
-            inspection.report("SA00077", target.node, message, name)
+        message = f"no scope called {name} lies directly inside the scope that owns this handler"
+        inspection.report("SA00077", target.node, message, name)
         message = f"the target {name} must be a scope, or an invoke with a fault or compensation handler"
         inspection.report("SA00078", target.node, message, name)
 

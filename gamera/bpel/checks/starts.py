@@ -16,12 +16,18 @@ _CHANGING_FUNCTIONS = frozenset(
     | {"generateguid", "getguid", "generateid", "now", "random", "randomuuid", "uuid"}
 )
 _CONTAINERS = ("process", "scope", "sequence", "flow")
+_PASSIVE = (*_CONTAINERS, "extensionActivity")  # these may begin before the instance exists
 
 
 def is_start(node: Node) -> bool:
     if node.kind == "extensionActivity":
         return any(child.flag("createInstance") for child in node.children)
     return node.kind in ("receive", "pick") and node.flag("createInstance")
+
+
+def plays_the_same_part(one: Node, other: Node) -> bool:
+    """Whether two activities with the same links are alike to `check_starts`, whatever is inside them."""
+    return not any(node.kind in _PASSIVE or is_start(node) for node in (one, other))
 
 
 def note_start(node: Node, _context: Context, inspection: Inspection) -> None:
@@ -42,7 +48,7 @@ def check_starts(
     """Returns the elements that it looked at: no edit elsewhere changes its findings, unless it changes a fact."""
     starts = [fact.node for fact in inspection.take("start")]
     if not starts:
-        inspection.report("SA00015", root, 'no receive or pick has createInstance="yes", so no instance can ever start')
+        inspection.fatal("SA00015", root, 'no receive or pick has createInstance="yes", so no instance can ever start')
         return set()
     if len(starts) > 1:
         _check_shared_correlation(starts, inspection)
@@ -139,5 +145,5 @@ class _Opening:
         return [
             node
             for node, vertex in self.vertices.items()
-            if vertex not in late and node.kind not in (*_CONTAINERS, "extensionActivity") and not is_start(node)
+            if vertex not in late and node.kind not in _PASSIVE and not is_start(node)
         ]

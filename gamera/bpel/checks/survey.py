@@ -56,7 +56,7 @@ _RULES: dict[str, tuple[Rule, ...]] = {
     "wait": (scopes.check_wait,),
 }
 # No rule of an ancestor looks inside these, except that some look at the scope that they hold.
-_SELF_CONTAINED = names.ACTIVITIES | {"copy", "process"}
+_SELF_CONTAINED = names.ACTIVITIES | {"copy", "condition", "transitionCondition", "for", "until", "query"}
 _SCOPE_HOLDERS = frozenset({"forEach", "onEvent", "onAlarm"})
 _COUNTER = Variable(type=f"{{{names.XSD}}}unsignedInt")
 _NONE: Mapping[str, Any] = {}
@@ -79,7 +79,7 @@ class Survey:
     def introduced(self, mutant: Process) -> list[Finding]:
         """The violations that an edit of the surveyed process adds."""
         assert mutant.base is not None and mutant.edit is not None
-        results, opening = self._original.results, self._original.opening
+        results = self._original.results
         visitor = _Visitor(mutant.definitions, False, self._original)
         old, parents = mutant.edit.target, mutant.base.parents
         successor = mutant.inserted[0] if len(mutant.inserted) == 1 else None
@@ -92,21 +92,21 @@ class Survey:
             known = results.get(old)
             if new and known and old.kind in _SELF_CONTAINED and parent.kind not in _SCOPE_HOLDERS:
                 result = visitor.visit(new, known.context)
-                if (
-                    old not in opening
-                    and _tell_the_same(known, result)
-                    and starts.is_start(old) == starts.is_start(new)
-                ):
+                if _tell_the_same(known, result) and not self._changes_opening(old, new, known, result):
                     return added(known.findings, result.findings) if result.findings else []
             old = parent
         return added(self.findings, visitor.visit(mutant.root, Context()).findings)
+
+    def _changes_opening(self, old: Node, new: Node, before: _Result, after: _Result) -> bool:
+        if old not in self._original.opening:
+            return any(fact.kind == "start" for fact in before.facts)
+        # An end of an undeclared link is in no outline, but it always leaves a finding.
+        return bool(before.findings or after.findings) or not starts.plays_the_same_part(old, new)
 
 
 def _tell_the_same(one: _Result, other: _Result) -> bool:
     if one.outline != other.outline or len(one.facts) != len(other.facts):
         return False
-    if any(fact.kind == "start" for fact in one.facts):
-        return False  # where a start activity stands matters too
     return one.facts == other.facts or Counter(one.facts) == Counter(other.facts)
 
 
@@ -135,7 +135,7 @@ class _Visitor:
         for rule in _RULES.get(node.kind, ()):
             rule(node, context, inspection)
         if node.kind == "onEvent":
-            messaging.check_inbound(node, self._event_context(node, context), inspection)
+            messaging.check_inbound(node, self._event_context(node, inner), inspection)
             scopes.check_implicit_variables(node, inner.scopes[0].variables, inspection)
         elif node.kind == "sequence" and self._strict:
             messaging.check_open_requests(node, context, inspection)
@@ -186,7 +186,8 @@ class _Visitor:
             return context.declaring(Declarations({node.get("counterName"): _COUNTER}))
         elif kind == "onEvent":
             variables = messaging.event_variables(node, self._event_context(node, context), self._definitions)
-            return context.declaring(Declarations(variables))
+            # Each event has a default message exchange of its own.
+            return context.declaring(Declarations(variables, exchanges={"": node}))
         elif kind == "flow" and not context.linked and node.find_all("links", "link"):
             return context._replace(linked=True)
         return context

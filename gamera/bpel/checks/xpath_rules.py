@@ -98,7 +98,7 @@ def _check_context_paths(tree: Expr, node: Node, inspection: Inspection) -> None
 
 
 def _check_reference(reference: Expr, node: Node, context: Context, inspection: Inspection) -> None:
-    if reference.value.startswith("{") or context.variable(reference.value) is not None:
+    if ":" in reference.value or context.variable(reference.value) is not None:
         return  # an engine's own variable, such as $ode:pid, or a name with a "." that SA00024 reports
     variable = inspection.variable(node, reference.variable_name, context)
     if variable is not None and reference.part_name is not None:
