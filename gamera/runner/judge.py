@@ -1,0 +1,37 @@
+"""A judge gives one mutant its row of the execution matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from gamera.bpel.process import Process
+from gamera.runner.results import Difference, Status
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    status: Status  # `survived` stands for `not-covered` too
+    reason: str = ""
+    killed_by: list[str] = field(default_factory=list)
+    failed_tests: list[str] | None = None
+    difference: Difference | None = None
+    depends_on_schedule: bool = False
+
+
+class Judge(Protocol):
+    @property
+    def tests(self) -> list[str]: ...
+
+    @property
+    def flaky_tests(self) -> list[str]: ...
+
+    def reaching(self, nodes: Sequence[int]) -> list[int] | None:
+        """The positions of the tests in which the original reaches any of these nodes; None if that is unknown."""
+
+    def judge(self, mutant: Process, name: str, positions: Sequence[int] | None = None) -> Row:
+        """Run the tests at these positions, or all. Raises Undeployable or EngineError."""
+
+    def release(self) -> None:
+        """Free containers and folders. Judging another mutant takes them again."""
