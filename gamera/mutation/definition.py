@@ -39,6 +39,7 @@ class ElementRule:
     attribute: str
     where: str
     unchanged: str
+    equivalent: str
     target: str
     reach: str
     far_reaching: str
@@ -190,6 +191,7 @@ def _element_rule(sites: _Table, rewrite: _Table, stylesheets: Path, custom: boo
         attribute=sites.get("attribute", str, ""),
         where=sites.get("where", str, ""),
         unchanged=sites.get("unchanged", str, ""),
+        equivalent=sites.get("equivalent", str, ""),
         target=rewrite.get("target", str, ""),
         reach=sites.get("reach", str, ""),
         far_reaching=sites.condition("far_reaching", custom),

@@ -20,7 +20,7 @@ from gamera.mutation.survey import Survey
 from gamera.mutation.view import View
 
 _CONVERSIONS = {
-    **dict.fromkeys(("where", "unchanged", "far_reaching"), "boolean"),
+    **dict.fromkeys(("where", "unchanged", "equivalent", "far_reaching"), "boolean"),
     **dict.fromkeys(("original", "replacement"), "string"),
     **dict.fromkeys(("target", "reach"), ""),
 }
@@ -34,10 +34,13 @@ class Finder:
         self.operator = operator
         self.rule = rule
         self._queries: dict[str, etree.XPath] = {}
+        functions: Any = {(None, "written"): self._written}
         for key, conversion in _CONVERSIONS.items():
             if text := getattr(rule, key):
                 try:
-                    self._queries[key] = etree.XPath(f"{conversion}({text})", namespaces={"bpel": names.BPEL})
+                    self._queries[key] = etree.XPath(
+                        f"{conversion}({text})", namespaces={"bpel": names.BPEL}, extensions=functions
+                    )
                 except (etree.XPathError, ValueError) as error:
                     raise self._bad_xpath(key, error) from None
 
@@ -83,6 +86,12 @@ class Finder:
         if parent.kind not in ("sequence", "flow") or node in self.survey.crossing_links:
             return "activity"
         return "" if any(other.is_activity and other is not node for other in parent.children) else "activity"
+
+    def _written(self, _context: object, *arguments: Any) -> str:
+        """XPath's `written(element)`: the element as it stands in the file."""
+        elements = arguments[0] if arguments and isinstance(arguments[0], list) else []
+        node = self.survey.node_of.get(elements[0]) if elements else None
+        return self.survey.process.source.text[node.start : node.end] if node else ""
 
     def _bad_xpath(self, key: str, error: object) -> InputError:
         cause = f'{key} = "{getattr(self.rule, key)}" cannot be used: {error}'
@@ -147,6 +156,11 @@ class _ElementSite(Site):
         if not value:
             return finder.operator.summary
         return f'{finder.rule.attribute}="{value}"' if finder.rule.attribute else value
+
+    def equivalent(self, attribute: int) -> str | None:
+        if self._finder.ask("equivalent", self.node, self._values()[attribute - 1]):
+            return "the change leaves the process as it was"
+        return None
 
     def edit(self, attribute: int) -> Edit:
         finder, rule, target = self._finder, self._finder.rule, self._target

@@ -59,6 +59,11 @@ def test_a_swap_in_a_long_sequence_moves_two_activities():
     assert mutants_of(sequence(range(7)), "ASI")[3] == sequence([0, 1, 2, 4, 3, 5, 6])
 
 
+def test_swapping_identical_activities_is_equivalent():
+    mutations = mutations_of("<sequence><wait/><wait/><wait name='other'/></sequence>", "ASI")
+    assert [bool(mutation.equivalent) for mutation in mutations] == [True, False]
+
+
 def test_links_that_leave_a_dropped_activity_stay_with_their_prefixes():
     source = '<source linkName="out"><transitionCondition>p:f()</transitionCondition></source>'
     body = f"""<flow><links><link name="out"/></links><flow name="Dropped"><links><link name="in"/></links>
@@ -96,7 +101,7 @@ def test_every_mutant_is_well_formed_and_changes_one_site(tmp_path_factory, text
     for mutation in analyze(process, ALL).mutations:
         mutant = convert(process, mutation)
         target = mutant.edit.target
-        assert mutant.text != text
+        assert mutant.text != text or mutation.equivalent
         assert mutant.text.startswith(text[: target.start]) and mutant.text.endswith(text[target.end :])
         assert target.start <= mutation.span[0] < mutation.span[1] <= target.end
         assert texts.setdefault(duplicate_key(mutant), mutant.text) == mutant.text
