@@ -228,7 +228,7 @@ class _Writer:
             text = indented(element)
             # Indenting a line that starts inside a value would change the value.
             is_safe = not any("\n" in (leaf.text or "") for leaf in element.iter() if not len(leaf))
-            is_mixed = element.xpath("boolean(.//text()[normalize-space()][../*])")
+            is_mixed = element.xpath("boolean(.//text()[normalize-space()][../*] | .//@xml:space)")
             exact = etree.tostring(element, encoding="unicode")
             lines += [exact] if is_mixed else text.split("\n") if is_safe else [text]
         return self.tag("data", lines), attributes
