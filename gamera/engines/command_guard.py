@@ -17,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 _OUTPUT_KEPT = 16_384
@@ -75,7 +76,9 @@ def _end(shell: subprocess.Popen[bytes]) -> None:
             left = _signal_all(shell, number)
 
 
-def _run(parent: int, command: str, folder: str, variables: dict[str, str], timeout: float | None) -> dict[str, object]:
+def _run(
+    wanted: Callable[[], bool], command: str, folder: str, variables: dict[str, str], timeout: float | None
+) -> dict[str, object]:
     started = time.monotonic()
     shell = subprocess.Popen(
         command,
@@ -95,7 +98,7 @@ def _run(parent: int, command: str, folder: str, variables: dict[str, str], time
         while shell.poll() is None and not timed_out:
             ready, _, _ = select.select(watched, [], [], _POLL_SECONDS)
             # gamera writes nothing during a run, so readable input has ended.
-            if sys.stdin.fileno() in ready or os.getppid() != parent:
+            if sys.stdin.fileno() in ready or not wanted():
                 raise SystemExit
             if pipe in ready:
                 chunk = os.read(pipe, 2**16)
@@ -116,28 +119,30 @@ def _run(parent: int, command: str, folder: str, variables: dict[str, str], time
     }
 
 
-def _serve(parent: int) -> None:
-    # A process that gamera forked may hold the pipe open after gamera has gone.
-    while os.getppid() == parent:
+def _serve(wanted: Callable[[], bool]) -> None:
+    while wanted():
         if select.select([sys.stdin], [], [], 0.5)[0]:
             if not (line := sys.stdin.readline()):
                 return
             try:
-                answer = _run(parent, **json.loads(line))
+                answer = _run(wanted, **json.loads(line))
             except OSError as error:
                 answer = {"error": str(error)}
             print(json.dumps(answer), flush=True)
 
 
 def main() -> None:
+    # A signal is only noted, so that it cannot cut the cleaning up short.
+    signals: list[int] = []
     for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
-        signal.signal(number, lambda *_: sys.exit())
+        signal.signal(number, lambda received, _: signals.append(received))
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     scratch = Path(tempfile.mkdtemp(prefix="gamera-command-")).resolve()
     try:
         print(json.dumps({"scratch": str(scratch)}), flush=True)
-        _serve(int(sys.argv[1]))
+        # A process that gamera forked may hold the pipe open after gamera has gone.
+        _serve(lambda: not signals and os.getppid() == int(sys.argv[1]))
     finally:
         remove_tree(scratch)
 
