@@ -46,7 +46,9 @@ def function(
     seconds: shared.Seconds = None,
     target: Annotated[float | None, typer.Option("--target", help="Stop at this value or a lower one.")] = None,
     x0: Annotated[str | None, typer.Option("--x0", metavar="X,Y,...", help="A starting point.")] = None,
-    jac: Annotated[str | None, typer.Option("--jac", metavar="MODULE:NAME", help="The gradient, for blg.")] = None,
+    jac: Annotated[
+        str | None, typer.Option("--jac", metavar="MODULE:NAME", help="The gradient, for blg and bgc.")
+    ] = None,
     constraints: Annotated[
         str | None, typer.Option("--constraints", metavar="MODULE:NAME", help="Constraints in SciPy's forms.")
     ] = None,

@@ -23,6 +23,7 @@ _RANDOM_LINES = 2
 _REFINING_ROUNDS = 6
 _WORTH_DESCENDING = 1e-9
 _ESCAPE = 1e-2
+_LEAST_ESCAPE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,10 @@ class _Search:
                 line = Line(self.objective, *point, direction)
                 self._search(line)
                 point = line.best_point(), line.best_value
+            # Next to a minimum of 0, a move too small to matter can still gain most of the value.
+            if (abs(point[0] - x) <= _LEAST_ESCAPE * self.objective.magnitude(x)).all():
+                failures += 1
+                continue
             if gained(value, point[1], _WORTH_DESCENDING):
                 point = self.descend(*point)
             # Crawling along a valley is no escape: it would keep a restart waiting for ever.

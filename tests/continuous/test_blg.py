@@ -72,3 +72,7 @@ def test_the_thesis_variant_leaves_a_local_minimum_and_ends_by_itself():
 
 def test_iterations_limits_the_lines():
     assert minimize(np.sum, [(0, 1)] * 3, options={"iterations": 4}).nit == 4
+
+
+def test_a_minimum_of_zero_at_the_origin_is_not_polished_for_ever():
+    assert minimize(lambda x: x @ x, [(-5, 5)] * 3, seed=0, options={"restarts": 0}).nfev < 1500
