@@ -30,6 +30,8 @@ _SEPARATORS = "\t;|, "
 _LINES_SAMPLED = 200
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _TOTAL = re.compile(r"((grand |sub-?)?total(s|es)?|sum(a|me)?|average|mean):?", re.IGNORECASE)
+# Meant as a value though unreadable: digits without letters, as in (1.5), or a mark for a missing or failed one.
+_DAMAGED = re.compile(r"\W*\d[\W\d]*|#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|n/?a|nan|[+-]?inf", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\ufeff": None})
 _NUMBER = {
     mark: re.compile(
@@ -187,7 +189,8 @@ def _find_data(rows: list[Row], path: Path) -> tuple[tuple[str, ...], list[Row]]
     columns = _numeric_columns([rows[index] for index in full])
 
     def has_data(row: Row) -> bool:
-        return any(_is_number(row.cell(column)) for column in columns)
+        cells = [row.cell(column) for column in columns]
+        return any(map(_is_number, cells)) or (len(row.cells) > 1 and any(map(_DAMAGED.fullmatch, cells)))
 
     # A damaged first or last row is data to complain about, not a title or a note to pass over.
     first, last = full[0], len(rows) - 1

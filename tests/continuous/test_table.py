@@ -66,6 +66,8 @@ def test_an_ambiguous_mark_is_asked_for(read):
     [
         ("", "no row holds two numbers"),
         ("x,y\n1,2\n3,#N/A\n5,6\n", ":3: column y holds '#N/A'"),
+        ("x,y\n(1.0),(5.8)\n3,4\n5,6\n", r":2: column x holds '\(1.0\)'"),
+        ("x,y\nNaN,#DIV/0!\n3,4\n5,6\n", ":2: column x holds 'NaN'"),
         ("1,oops\n3,4\n5,6\n", ":1: column 2 holds 'oops'"),
         ("x,y\n1,2\n3,4\n5", ":4: column y is empty"),
         ("x,y\n1,2\n3,1e999\n", ":3: column y holds '1e999'"),
