@@ -37,17 +37,22 @@ Selector = Callable[[list[Any], Any], list[Any]]
 _LEFT_TO_LIBXML2 = FOCUS_FUNCTIONS | {"boolean", "count", "false", "local-name", "name", "namespace-uri", "not", "true"}
 
 
-def compile_xpath(text: str, prefixes: Mapping[str, str], functions: Mapping[str, Function] | None = None) -> Evaluator:
+def compile_xpath(
+    text: str,
+    prefixes: Mapping[str, str],
+    functions: Mapping[str, Function] | None = None,
+    reader: Callable[[str], Evaluator] | None = None,
+) -> Evaluator:
     """Gives `evaluate(context, variables)`. Both steps raise XPathError.
 
     `variables[name]` is read only when it is needed, and raises KeyError for an undefined one. Each of `functions` is
-    called with the variables and then its arguments.
+    called with the variables and then its arguments. `reader(name)` may give a quicker way to read a variable.
     """
     try:
         tree = parse(text, prefixes)
         if ":" in text and (unbound := tree.unbound_prefixes()):
             raise XPathError(f"the prefix {unbound[0]} is not declared")
-        return _Compiler(text, prefixes, functions or {}).compile(tree)
+        return _Compiler(text, prefixes, functions or {}, reader or _variable).compile(tree)
     except ExpressionError as error:
         raise XPathError(error.message) from None
     except RecursionError:
@@ -59,7 +64,14 @@ def is_name_step(part: Expr) -> bool:
 
 
 class _Compiler:
-    def __init__(self, text: str, prefixes: Mapping[str, str], functions: Mapping[str, Function]) -> None:
+    def __init__(
+        self,
+        text: str,
+        prefixes: Mapping[str, str],
+        functions: Mapping[str, Function],
+        reader: Callable[[str], Evaluator],
+    ) -> None:
+        self._reader = reader
         self._text = text
         self._prefixes = prefixes
         self._functions = functions
@@ -70,7 +82,7 @@ class _Compiler:
             constant = float(part.value) if part.kind == "number" else part.value
             return lambda node, variables: constant
         if part.kind == "variable":
-            return _variable(part.value)
+            return self._reader(part.value)
         if part.kind == "binary":
             return binary(part.value, self.compile(part.operands[0]), self.compile(part.operands[1]))
         if part.kind == "unary":
@@ -92,6 +104,9 @@ class _Compiler:
         if len(arguments) == 1:
             only = arguments[0]
             return lambda node, variables: apply(only(node, variables))
+        if len(arguments) == 2:
+            first, second = arguments
+            return lambda node, variables: apply(first(node, variables), second(node, variables))
         return lambda node, variables: apply(*[each(node, variables) for each in arguments])
 
     @staticmethod
@@ -137,19 +152,18 @@ class _Compiler:
             return lambda nodes, variables: nodes
         if not is_name_step(step) or any(map(_needs_focus, predicates)):
             return None
-        tag, tests = step.value, [self.compile(predicate) for predicate in predicates]
+        tag, tests = step.value, [(self.compile(predicate), _ignores_context(predicate)) for predicate in predicates]
 
         def children(nodes: list[Any], variables: Any) -> list[Any]:
             selected: list[Any] = []
             for node in nodes:
                 if isinstance(node, Element):
                     found = list(node.iterchildren(tag))
-                    for test, is_fixed in zip(tests, fixed, strict=True):
+                    for test, is_fixed in tests:
                         found = _filter(test, found, variables, is_fixed)
                     selected += found
             return selected
 
-        fixed = [_ignores_context(predicate) for predicate in predicates]
         if tests:
             return children
         return lambda nodes, variables: (
@@ -171,10 +185,11 @@ class _Compiler:
             if part.token_start < offset:
                 continue
             if part.kind == "variable":
-                bindings[name] = partial(_bound, _variable(part.value), part in positions)
+                bindings[name] = partial(_bound, self._reader(part.value), part in positions)
             elif part.kind == "call" and part.value in self._functions:
                 extensions[None, name] = partial(_call_back, self._functions[part.value], current)
-            elif part.kind == "call" and part.value not in _LEFT_TO_LIBXML2 and (apply := self._core(part)):
+            elif part.kind == "call" and part.value not in _LEFT_TO_LIBXML2:
+                apply = self._core(part)
                 if not part.operands:
                     continue
                 extensions[None, name] = lambda _, *arguments, apply=apply: apply(*arguments)
@@ -252,10 +267,14 @@ def _filter(test: Evaluator, nodes: list[Any], variables: Any, is_fixed: bool = 
         return [nodes[int(value) - 1]] if 1 <= value <= len(nodes) and value.is_integer() else []
     kept = []
     for position, node in enumerate(nodes, 1):
-        value = as_predicate(test(node, variables))
-        if value == position if isinstance(value, float) else value:
+        value = test(node, variables)
+        if value is True or (value is not False and _selects(as_predicate(value), position)):
             kept.append(node)
     return kept
+
+
+def _selects(value: Value, position: int) -> bool:
+    return value == position if isinstance(value, float) else bool(value)
 
 
 def _unfiltered(part: Expr) -> tuple[Expr, list[Expr]]:

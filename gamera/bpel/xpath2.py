@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from elementpath import (
     AttributeNode,
@@ -171,7 +171,7 @@ def _rewritten(part: Expr, text: str, functions: Mapping[str, Function]) -> str:
 def _node(element: Element) -> Any:
     trees, root = _current.get().trees, element.getroottree().getroot()
     if root not in trees:
-        trees[root] = get_node_tree(root.getroottree())
+        trees[root] = get_node_tree(cast(Any, root.getroottree()))
     return trees[root].get_element_node(element)
 
 

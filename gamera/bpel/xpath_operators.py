@@ -10,6 +10,8 @@ from typing import Any
 from gamera.bpel.xml import Element
 from gamera.bpel.xpath_values import Evaluator, Value, string_value, to_boolean, to_nodes, to_number
 
+_SCALARS = (str, float)
+
 
 def _divide(left: float, right: float) -> float:
     if right:
@@ -45,8 +47,18 @@ def binary(symbol: str, left: Evaluator, right: Evaluator) -> Evaluator:
     if symbol == "|":
         return lambda node, variables: _union(left(node, variables), right(node, variables))
     if apply := _ARITHMETIC.get(symbol):
-        return lambda node, variables: apply(to_number(left(node, variables)), to_number(right(node, variables)))
+        return _arithmetic(apply, left, right)
     return _comparison(symbol, left, right)
+
+
+def _arithmetic(apply: Callable[[float, float], float], left: Evaluator, right: Evaluator) -> Evaluator:
+    def calculate(node: Element | None, variables: Any) -> Value:
+        first, second = left(node, variables), right(node, variables)
+        return apply(
+            first if type(first) is float else to_number(first), second if type(second) is float else to_number(second)
+        )
+
+    return calculate
 
 
 def _comparison(symbol: str, left: Evaluator, right: Evaluator) -> Evaluator:
@@ -57,6 +69,14 @@ def _comparison(symbol: str, left: Evaluator, right: Evaluator) -> Evaluator:
         first, second = left(node, variables), right(node, variables)
         if type(first) is float and type(second) is float:
             return holds(first, second)
+        if type(first) is list and len(first) == 1 and type(second) is not bool:
+            first = string_value(first[0])
+        if type(second) is list and len(second) == 1 and type(first) is not bool:
+            second = string_value(second[0])
+        if isinstance(first, str) and isinstance(second, str) and not is_order:
+            return holds(first, second)
+        if isinstance(first, _SCALARS) and isinstance(second, _SCALARS):
+            return holds(to_number(first), to_number(second))
         if isinstance(first, bool) or isinstance(second, bool):
             if not is_order or isinstance(first, list) or isinstance(second, list):
                 first, second = to_boolean(first), to_boolean(second)

@@ -52,11 +52,12 @@ Function: TypeAlias = Callable[..., Value]  # takes the variables, then the argu
 
 
 def string_value(node: Any) -> str:
-    if isinstance(node, str):
-        return str(node)
-    if isinstance(node, tuple):  # a namespace node
-        return str(node[1])
-    return _STRING_VALUE(node) if len(node) else node.text or ""  # type: ignore[no-any-return]
+    if type(node) is not Element:
+        if isinstance(node, str):
+            return str(node)
+        if isinstance(node, tuple):  # a namespace node
+            return str(node[1])
+    return _STRING_VALUE(node) if len(node) else node.text or ""
 
 
 def format_number(number: float) -> str:
@@ -77,6 +78,8 @@ def parse_number(text: str) -> float:
 
 def parse_schema_number(text: str) -> float:
     """XML Schema also allows a plus sign, an exponent and INF."""
+    if text.isdecimal() and text.isascii():
+        return float(text)
     text = text.strip(WHITESPACE)
     return float(text) if _SCHEMA_NUMBER(text) else math.nan
 
@@ -97,7 +100,7 @@ def to_number(value: Value) -> float:
     if isinstance(value, list):
         value = string_value(value[0]) if value else ""
     if isinstance(value, str):
-        if _NUMBER(value):
+        if (value.isdecimal() and value.isascii()) or _NUMBER(value):
             return float(value)
         return parse_schema_number(value) if type(value) is Lexical else math.nan
     return float(value)

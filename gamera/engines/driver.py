@@ -61,8 +61,10 @@ def drive(host: Host, tracks: Tracks, options: RunOptions) -> Outcome:
     exhausted, usage = None if tracks.finished else host.exhausted, host.usage
     if tracks.finished and (options.coverage or options.trace):
         _run_on(host, now, actions)
-    status, message = ("error", exhausted) if exhausted else tracks.verdict()
-    return Outcome(status, message, tracks.received, usage, exhausted, host.reached, host.trace)
+    if exhausted:
+        return Outcome("error", exhausted, tracks.received, usage, exhausted, host.reached, host.trace)
+    status, message = tracks.verdict()
+    return Outcome(status, message, tracks.received, usage, None, host.reached, host.trace)
 
 
 def _run_on(host: Host, now: float, actions: Sequence[Action]) -> None:

@@ -45,6 +45,8 @@ class Code(NamedTuple):
     inbound: tuple[Inbound, ...] = ()
 
     def repeated(self) -> Code:
+        if not self.inbound:
+            return self
         return self._replace(inbound=tuple([each._replace(repeats=True) for each in self.inbound]))
 
 
@@ -57,7 +59,9 @@ def composed(run: Activity, parts: Iterable[Code]) -> Code:
             sources |= part_sources
             targets |= part_targets
             inbound += part_inbound
-    return Code(run, frozenset(sources), frozenset(targets), tuple(inbound))
+    if sources or targets:
+        return Code(run, frozenset(sources), frozenset(targets), tuple(inbound))
+    return Code(run, NO_LINKS, NO_LINKS, tuple(inbound))
 
 
 def basic(node: Node, work: Callable[[Frame], object]) -> Code:

@@ -40,7 +40,7 @@ _BUILDERS: dict[str, Builder] = {
     "while": control.build_loop,
 }
 # Each level of a process's nesting, which is limited, takes several of Python's frames.
-_RECURSION_LIMIT = 4000
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 4000))
 
 
 class EmbeddedDeployment:
@@ -66,7 +66,6 @@ class EmbeddedEngine:
     def __init__(self, shortcuts: bool = True) -> None:
         self._shortcuts = shortcuts
         self._library: Library | None = None
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
 
     def accept(self, original: Process) -> None:
         require_supported(original)

@@ -14,6 +14,8 @@ from gamera.bpel.xml import Element
 from gamera.bpel.xpath import compile_xpath
 from gamera.bpel.xpath_values import Evaluator, Function, TooLarge, Value, XPathError, to_boolean, to_number, to_string
 from gamera.engines.embedded.faults import Exhausted, Fault, standard
+from gamera.engines.embedded.variables import reader
+from gamera.suite.problems import Problem, time_limit
 
 if TYPE_CHECKING:
     from gamera.engines.embedded.state import Frame
@@ -36,22 +38,22 @@ class Evaluators:
     def expression(self, node: Node) -> Expression:
         return Expression(node, self, language_uri(node, self._root))
 
-    def compile(self, text: str, prefixes: Mapping[str, str], language: str) -> Evaluator:
+    def compile(self, text: str, prefixes: Mapping[str, str], language: str, in_frame: bool = True) -> Evaluator:
         """A malformed expression faults when it is evaluated, and only then."""
-        key = (text, language, *prefixes.items()) if ":" in text else (text, language)
+        key = (text, language, in_frame, *prefixes.items()) if ":" in text else (text, language, in_frame)
         evaluator = self._cache.get(key)
         if evaluator is None:
             if len(self._cache) >= _CACHED:
                 self._cache.clear()
             try:
-                evaluator = _compile(text, prefixes, language)
+                evaluator = _compile(text, prefixes, language, in_frame)
             except XPathError as error:
                 evaluator = partial(_fail, str(error))
             self._cache[key] = evaluator
         return evaluator
 
 
-def _compile(text: str, prefixes: Mapping[str, str], language: str) -> Evaluator:
+def _compile(text: str, prefixes: Mapping[str, str], language: str, in_frame: bool) -> Evaluator:
     version = version_of(language)
     if version is None:
         raise XPathError(f"the language {language} is not supported")
@@ -60,7 +62,7 @@ def _compile(text: str, prefixes: Mapping[str, str], language: str) -> Evaluator
         DO_XSL_TRANSFORM: _do_xsl_transform,
     }
     if version == 1 or _is_plain_path(text):
-        return compile_xpath(text, prefixes, functions)
+        return compile_xpath(text, prefixes, functions, reader if in_frame else None)
     from gamera.bpel.xpath2 import compile_xpath2
 
     evaluator = compile_xpath2(text, prefixes, functions, _read_clock if "current-" in text else lambda _: time.EPOCH)
@@ -78,9 +80,6 @@ def _fail(cause: str, node: Element | None, variables: object) -> Value:
 
 
 def _in_time(evaluator: Evaluator, node: Element | None, variables: object) -> Value:
-    from gamera.suite.patterns import time_limit
-    from gamera.suite.problems import Problem
-
     try:
         with time_limit("a regular expression"):
             return evaluator(node, variables)
@@ -121,10 +120,15 @@ def _do_xsl_transform(variables: object, *arguments: Value) -> Value:
 def guarded(evaluator: Evaluator, context: Element | None, variables: object) -> Value:
     try:
         return evaluator(context, variables)
-    except TooLarge as error:
-        raise Exhausted(str(error)) from None
     except (XPathError, RecursionError) as error:
-        raise standard("subLanguageExecutionFault", str(error)) from None
+        raise _translated(error) from None
+
+
+def _translated(error: Exception, line: int = 0) -> Exception:
+    if isinstance(error, TooLarge):
+        return Exhausted(str(error))
+    fault = standard("subLanguageExecutionFault", str(error))
+    return fault.at(line) if line else fault
 
 
 class Expression:
@@ -134,7 +138,10 @@ class Expression:
 
     def __init__(self, node: Node, evaluators: Evaluators, language: str) -> None:
         self.node = node
-        self._compile: Callable[[str], Evaluator] = lambda text: evaluators.compile(text, node.prefixes, language)
+        in_frame = node.kind != "joinCondition"  # whose variables are links
+        self._compile: Callable[[str], Evaluator] = lambda text: evaluators.compile(
+            text, node.prefixes, language, in_frame
+        )
         self._evaluator: Evaluator | None = None
 
     def value(self, frame: Frame, context: Element | None = None, variables: object = None) -> Value:
@@ -146,7 +153,9 @@ class Expression:
         if evaluator is None:
             evaluator = self._evaluator = self._compile(self.node.text)
         try:
-            return guarded(evaluator, context, variables)
+            return evaluator(context, variables)
+        except (XPathError, RecursionError) as error:
+            raise _translated(error, self.node.line) from None
         except Fault as fault:
             fault.at(self.node.line)
             raise

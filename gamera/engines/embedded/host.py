@@ -150,7 +150,7 @@ class Run(Scheduler):
             parts = wire.to_parts(message_type, payload, self.library.definitions)
             shapes = self.library.types.parts(message_type)
             for name, element in parts.items():
-                parts[name] = trees.received(element, None if shapes[name].element else name)
+                parts[name] = trees.as_root(element, None if shapes[name].element else name)
             known = _unpacked[payload] = MessageData(message_type, parts), sum(map(trees.size_of, parts.values()))
         self.size = max(self.size, known[1])
         return known[0]

@@ -97,7 +97,8 @@ def _preceding(node: Node, earlier: frozenset[str], before: dict[str, frozenset[
 
 
 def _closure(name: str, before: dict[str, frozenset[str]]) -> set[str]:
-    found, pending = set(), [name]
+    found: set[str] = set()
+    pending = [name]
     while pending:
         new = before.get(pending.pop(), frozenset()) - found
         found |= new

@@ -91,6 +91,6 @@ def _response(frame: Frame, link: PartnerLink, operation: Operation, payload: Pa
         if declared := wire.declared_fault(operation, payload, frame.run.library.definitions):
             raise Fault(declared[0], cause, frame.run.unpack(payload, declared[1]))
         if payload.elements:
-            raise Fault(str(payload.elements[0].tag), cause, trees.received(payload.elements[0]))
+            raise Fault(str(payload.elements[0].tag), cause, trees.as_root(payload.elements[0]))
         raise Fault(payload.fault.code, cause)
     return frame.run.unpack(payload, message_type(frame, operation.output))

@@ -34,7 +34,7 @@ class Properties:
         if declaration.message:
             found = self._find(name, declaration.message.name, None, None)
         else:
-            found = shape and self._find(name, None, shape.element, None if shape.element else shape.type)
+            found = self._find(name, None, shape.element, None if shape.element else shape.type) if shape else None
         if not found:
             raise invalid(f"the property {name} has no alias for the type of the variable {declaration.name}")
         return found
@@ -70,7 +70,9 @@ class Properties:
             for alias in self._definitions.aliases:
                 if (alias.property, alias.message_type, alias.element, alias.type) == key:
                     language = alias.query_language or XPATH_1
-                    query = self._evaluators.compile(alias.query, alias.prefixes, language) if alias.query else None
+                    query = (
+                        self._evaluators.compile(alias.query, alias.prefixes, language, False) if alias.query else None
+                    )
                     self._aliases[key] = Alias(alias.part if message else None, query)
                     break
         return self._aliases[key]

@@ -99,7 +99,7 @@ class Router:
 
     def _route(self, send: Send) -> bool:
         meant = self._links_meant(send)
-        matching, open_to_any, violated = self._candidates(send, meant)
+        matching, open_to_any, violated = self._candidates(send, meant) if self._listeners else ([], [], [])
         if matching:
             return self._deliver(send, matching)
         sites = [
@@ -160,8 +160,7 @@ class Router:
     def _links_meant(self, send: Send) -> set[str]:
         """Where several partner links offer the operation: those that the message's address, service or track names."""
         sites = self._sites.get((send.port_type, send.operation), ())
-        offering = {site.link for site in sites}
-        if len(offering) < 2:
+        if len(sites) < 2 or len(offering := {site.link for site in sites}) < 2:
             return set()
         for hint in (
             last_segment(send.address),

@@ -192,7 +192,7 @@ class ScopeCode:
         return self._perform(frame, pending)
 
     def _run_in(self, outer: Frame) -> Steps:
-        return (yield from self.run(self.open(outer)))
+        yield from self.run(self.open(outer))
 
     def _perform(self, frame: Frame, pending: Fault | None) -> Steps:
         if self._declared.initialisers and not pending:

@@ -17,11 +17,13 @@ from gamera.engines.embedded.faults import Fault, MessageData, standard
 from gamera.engines.embedded.missing_targets import Select, creating
 from gamera.engines.embedded.sources import BARE_VARIABLE, Item
 from gamera.engines.embedded.state import Frame, PartnerLink
-from gamera.engines.embedded.variables import Shape, Variable
+from gamera.engines.embedded.variables import STALE, Extent, Shape, Variable
 
 # Copying a large value is work that a loop must not get for nothing.
 _TREE_SIZE_PER_STEP = 2_000
 _TEXT_SIZE_PER_STEP = 50_000
+# A tree is measured again once it may have grown by half and this much.
+_SLACK = 2_000
 
 
 class Transaction:
@@ -33,12 +35,12 @@ class Transaction:
         self.frame = frame
         self.saved: dict[Variable, Any] = {}
         self.links: list[tuple[PartnerLink, str | None, bool]] = []
-        self.owned: dict[Element, int] = {}  # trees that it has copied and nothing else holds, with their sizes
+        self.owned: list[Element] = []  # trees that it has copied and nothing else holds
 
     def write(self, variable: Variable, part: str | None, value: Any) -> None:
         if variable not in self.saved:
             self.saved[variable] = variable.value
-        variable.write(part, value)
+        variable.value = {**(variable.value or {}), part: value} if part else value
 
     def own(self, variable: Variable, part: str | None) -> Element:
         """The variable's tree, ready to be changed in place. An uninitialised one gets its empty root."""
@@ -49,7 +51,9 @@ class Transaction:
             return value  # type: ignore[no-any-return]
         else:
             root = trees.clone(value)
-        self.owned[root] = 0
+            if variable.extent and variable.extent.root is value:
+                variable.extent.root = root
+        self.owned.append(root)
         self.write(variable, part, root)
         return root
 
@@ -119,7 +123,7 @@ def write_whole(
         return
     shape = declaration.shape_of(part)
     if shape.bind and not part and not isinstance(item, MessageData):
-        text = _text(item, keeps_name)
+        text = item if type(item) is str and not keeps_name else _text(item, keeps_name)
         transaction.account(len(text))
         transaction.write(variable, None, text)
     else:
@@ -149,14 +153,14 @@ def _write_inside(
     else:
         trees.replace(node, item, str(item.tag) if keeps_name else node.tag)
         added = trees.size_of(item)
-    # Measuring costs as much as copying did, so within one assign a tree is measured again only if it may be too big.
-    size = transaction.owned.get(root, 0)
-    if not size or size + added > transaction.frame.run.size:
-        size = trees.size_of(root)
-        transaction.account(size, _TREE_SIZE_PER_STEP)
-    else:
-        size += added
-    transaction.owned[root] = size
+    variable.viewed = STALE
+    extent = variable.extent
+    if extent is None or extent.root is not root:
+        extent = variable.extent = Extent(root)
+    extent.added += added + trees.TAG_WEIGHT
+    if not extent.measured or extent.added > extent.measured // 2 + _SLACK:
+        extent.measured, extent.added = trees.size_of(root), 0
+    transaction.account(extent.measured, _TREE_SIZE_PER_STEP)
 
 
 def to_variable(name: str, part: str | None, keeps_name: bool = False) -> Target:

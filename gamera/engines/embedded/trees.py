@@ -14,10 +14,6 @@ XSI_NIL = names.qualify(names.XSI, "nil")
 
 _XSI_TYPE = names.qualify(names.XSI, "type")
 _TYPED = etree.XPath("descendant-or-self::*[@xsi:type]", namespaces={"xsi": names.XSI})
-_INDENTED = etree.XPath(
-    "descendant-or-self::*[* and text() and not(text()[normalize-space()])"
-    " and not(ancestor-or-self::*[@xml:space = 'preserve'])]"
-)
 # An element takes far more memory than its tags take characters.
 TAG_WEIGHT = 40
 
@@ -32,7 +28,7 @@ def leaf(tag: str, text: str | None) -> Element:
 
 
 def clone(root: Element) -> Element:
-    return root.__copy__()
+    return root.__copy__()  # type: ignore[attr-defined, no-any-return]  # lxml's is a deep one
 
 
 def standalone(source: Element, tag: str | None = None) -> Element:
@@ -54,18 +50,11 @@ def standalone(source: Element, tag: str | None = None) -> Element:
     return copy
 
 
-def received(element: Element, tag: str | None = None) -> Element:
-    """An element of a message as a value: a root, without the indentation that a suite was written with."""
-    is_indented = len(element) and _INDENTED(element)
-    if not is_indented and element.getparent() is None and not element.tail and tag in (None, element.tag):
+def as_root(element: Element, tag: str | None = None) -> Element:
+    """An element of a message as a value. It is shared, unless it has a parent or needs another name."""
+    if element.getparent() is None and tag in (None, element.tag):
         return element
-    copy = standalone(element, tag)
-    copy.tail = None
-    for parent in _INDENTED(copy) if is_indented else ():
-        parent.text = None
-        for child in parent:
-            child.tail = None
-    return copy
+    return standalone(element, tag)
 
 
 def replace(target: Element, source: Element, tag: str) -> None:
@@ -111,7 +100,7 @@ def root_of(node: Any) -> Element | None:
     """The root of the tree that a selected node is in; None for what is not part of any."""
     if isinstance(node, str | tuple):
         node = node.getparent() if hasattr(node, "getparent") else None
-    return None if node is None else node.getroottree().getroot()  # type: ignore[no-any-return]
+    return None if node is None else node.getroottree().getroot()
 
 
 def size_of(element: Element) -> int:

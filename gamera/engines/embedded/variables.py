@@ -9,7 +9,16 @@ from typing import Any
 
 from gamera.bpel.wsdl import Definitions, MessageType
 from gamera.bpel.xml import Element
-from gamera.bpel.xpath_values import DATE_TYPES, WHITESPACE, Value, lexical, parse_schema_number, string_value
+from gamera.bpel.xpath_values import (
+    DATE_TYPES,
+    WHITESPACE,
+    Evaluator,
+    Value,
+    XPathError,
+    lexical,
+    parse_schema_number,
+    string_value,
+)
 from gamera.engines.embedded import trees
 from gamera.engines.embedded.faults import Fault, MessageData, invalid, standard
 
@@ -20,6 +29,7 @@ _NUMERALS = frozenset(
     | {"positiveInteger", "unsignedLong"}
 )
 NUMERIC_TYPES = _NUMBERS | _NUMERALS
+STALE = object()
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,14 +62,26 @@ class Declaration:
         return shape
 
 
+@dataclass(slots=True)
+class Extent:
+    """The size of the tree in a variable that was last changed, kept so as not to measure it after every copy."""
+
+    root: Element
+    measured: int = 0
+    added: int = 0
+
+
 class Variable:
     """Its value is None, a dict of parts, an element, or the text of a simple type. No value is changed in place."""
 
-    __slots__ = ("declaration", "value")
+    __slots__ = ("declaration", "extent", "value", "viewed", "views")
 
     def __init__(self, declaration: Declaration, value: Any = None) -> None:
         self.declaration = declaration
         self.value = value
+        self.viewed: Any = STALE  # the value that `views` was worked out from
+        self.views: dict[str, Value]  # its XPath values, by part
+        self.extent: Extent | None = None
 
     def read(self, part: str | None = None) -> Any:
         value = self.value
@@ -79,7 +101,7 @@ class Variable:
         declaration = self.declaration
         shape = declaration.parts.get(part) if part else declaration.shape
         if shape is None:
-            raise KeyError(declaration.name)
+            raise XPathError(f"there is no variable ${declaration.name}{'.' + part if part else ' without a part'}")
         value = self.read(part)
         if shape.bind is None:
             return [value]
@@ -102,6 +124,22 @@ class Variable:
         if part:
             self.declaration.shape_of(part)
         return standard("uninitializedVariable", f"{self.declaration.name}{'.' + part if part else ''} has no value")
+
+
+def reader(reference: str) -> Evaluator:
+    """Reads `$name` or `$name.part` in a frame."""
+    name, _, part = reference.partition(".")
+
+    def read(node: Element | None, frame: Any) -> Value:
+        variable: Variable = frame.names[name]
+        if variable.viewed is not variable.value:
+            variable.viewed, variable.views = variable.value, {}
+        elif part in variable.views:
+            return variable.views[part]
+        view = variable.views[part] = variable.bound(part)
+        return view
+
+    return read
 
 
 class Types:

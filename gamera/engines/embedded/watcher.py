@@ -15,7 +15,8 @@ from gamera.engines.protocol import RunOptions, TraceEvent
 from gamera.suite.messages import Payload
 
 if TYPE_CHECKING:
-    from gamera.engines.embedded.state import Frame, Instance, Variable
+    from gamera.engines.embedded.state import Frame, Instance
+    from gamera.engines.embedded.variables import Variable
 
 MAX_TRACE_EVENTS = 100_000
 MAX_DETAIL = 10_000

@@ -23,7 +23,7 @@ MAX_CALLS = 200_000  # templates and loop bodies entered, and variables bound, i
 _CALLS_PER_STEP = 10
 _OWN = "urn:gamera:xslt"
 _XSL = f"{{{XSLT}}}"
-_PREFIXES = {"gamera-xslt": _OWN, "gamera-exslt": "http://exslt.org/common"}
+_EXSLT = "http://exslt.org/common"
 _BODIES = (f"{_XSL}template", f"{_XSL}for-each", "{http://exslt.org/functions}function")
 _ACCESS = etree.XSLTAccessControl(
     read_file=True, write_file=False, create_dir=False, read_network=False, write_network=False
@@ -41,7 +41,7 @@ class _Files(etree.Resolver):
         path = find_stylesheet(location, self._process, referrer)
         return path if path and path.resolve() in self._known else None
 
-    def resolve(self, url: str | None, public_id: str | None, context: Any) -> Any:  # type: ignore[override]
+    def resolve(self, url: str | None, public_id: str | None, context: Any) -> Any:
         path = self.find(url or "")
         if path is None:
             raise InputError(f"a stylesheet may read only the files that it names beside the process, not {url}")
@@ -62,28 +62,22 @@ def _url(path: Path) -> str:
 def _add_meters(root: Element) -> None:
     """libxslt has no budget of its own, so every repeatable body reports to one, with the size of what it holds."""
     for variable in list(root.iter(f"{_XSL}variable")):
-        if variable.getparent() is not root:
-            meter = _meter([variable])
-            meter.tail, variable.tail = variable.tail, None
-            variable.addnext(meter)
+        if (parent := variable.getparent()) is not None and parent is not root:
+            _insert_meter(parent, variable, [variable])
     for body in list(root.iter(*_BODIES)):
         heads = list(body.iterchildren(f"{_XSL}param", f"{_XSL}sort"))
-        meter = _meter([head for head in heads if head.tag == f"{_XSL}param"])
-        if heads:
-            meter.tail, heads[-1].tail = heads[-1].tail, None
-            heads[-1].addnext(meter)
-        else:
-            meter.tail, body.text = body.text, None
-            body.insert(0, meter)
+        _insert_meter(body, heads[-1] if heads else None, body.findall(f"{_XSL}param"))
 
 
-def _meter(variables: list[Element]) -> Element:
-    sizes = [
-        f"string-length(${name}) + {trees.TAG_WEIGHT} * count(gamera-exslt:node-set(${name})[1]/descendant::*)"
-        for name in (variable.get("name", "") for variable in variables)
-        if ":" not in name
-    ]
-    return etree.Element(f"{_XSL}if", {"test": f"gamera-xslt:meter({' + '.join(sizes) or 0})"}, _PREFIXES)
+def _insert_meter(parent: Element, after: Element | None, variables: list[Element]) -> None:
+    meter = etree.Element(f"{_XSL}if", nsmap={"gamera-xslt": _OWN, "gamera-exslt": _EXSLT})
+    parent.insert(0 if after is None else parent.index(after) + 1, meter)
+    # lxml drops the new prefix if the stylesheet has its own for that namespace.
+    exslt = next((prefix for prefix, uri in meter.nsmap.items() if prefix and uri == _EXSLT), None)
+    names = [name for variable in variables if ":" not in (name := variable.get("name", ":"))]
+    sizes = [f"string-length(${name})" for name in names]
+    sizes += [f"{trees.TAG_WEIGHT} * count({exslt}:node-set(${name})[1]/descendant::*)" for name in names if exslt]
+    meter.set("test", f"gamera-xslt:meter({' + '.join(sizes) or 0})")
 
 
 class Stylesheets:
@@ -114,7 +108,7 @@ class Stylesheets:
             # libxslt strips spaces from the document that it is given, so it gets a copy.
             result = stylesheet(trees.standalone(source[0]))
             root = result.getroot()
-            value: Value = _text(result) if root is None else [trees.clone(root)]
+            value: str | list[Element] = _text(result) if root is None else [trees.clone(root)]
         except (etree.Error, InputError, ValueError) as error:
             raise standard("subLanguageExecutionFault", f"{location} failed: {error}") from None
         finally:
