@@ -43,7 +43,7 @@ class GuidedSearch:
         self._picks = picks
         self._rng = rng
         self._order = session.subject.settings.order
-        self._weights: dict[Hashable, float] = defaultdict(float, _PRIORS)
+        self._weights = defaultdict[Hashable, float](float, _PRIORS.items())
         outlooks = _outlooks(session)
         self._traits = {m.id: _traits(session.subject, m, outlooks[m.id]) for m in picks.mutations}
         # The shuffle breaks ties.

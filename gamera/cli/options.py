@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -62,8 +62,8 @@ _ALIASES = {"shortcuts": "--shortcuts/--no-shortcuts"}
 
 CATALOGUE = ("operators", "operator_dir", "import_path")
 ENGINE = ("engine", "suite_timeout", "command", "root", "invalid_exit", "junit")
-SCORING = (*CATALOGUE, "since", *ENGINE, "oracle", "matrix", "schedules", "shortcuts", "seed", "verify")
-SCORING += ("verify_sample", "verify_all", "jobs", "scheduler", "out", "fresh", "fail_under")
+VERDICTS = ("oracle", "matrix", "schedules", "shortcuts", "seed", "verify", "verify_sample", "verify_all")
+SCORING = (*CATALOGUE, "since", *ENGINE, *VERDICTS, "jobs", "scheduler", "out", "fresh", "fail_under")
 SEARCH = ("strategy", "percent", "population", "generations", "crossover", "new", "selection", "order")
 
 
@@ -84,7 +84,7 @@ def _flag(name: str) -> str:
 def _parameter(name: str) -> inspect.Parameter:
     kind, placeholder, text = _FLAGS[name]
     option = typer.Option(_ALIASES.get(name, _flag(name)), metavar=placeholder, help=text, show_default=False)
-    annotation = Annotated[kind | None, option]
+    annotation = cast(Any, Annotated)[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 

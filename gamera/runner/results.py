@@ -182,7 +182,7 @@ def score(mutants: Iterable[MutantResult]) -> float | None:
 def summarise(mutants: list[MutantResult]) -> dict[str, Any]:
     """The statuses and `duplicates` add up to `total`."""
     counts = Counter(mutant.status for mutant in mutants if not mutant.duplicate_of)
-    by_status = {status: counts[status] for status in STATUSES}
+    by_status: dict[str, int] = {status: counts[status] for status in STATUSES}
     return {"total": len(mutants), **by_status, "duplicates": len(mutants) - counts.total(), "score": score(mutants)}
 
 

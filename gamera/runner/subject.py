@@ -12,7 +12,7 @@ from gamera.bpel.stylesheets import files_used
 from gamera.engines.protocol import Engine
 from gamera.errors import InputError
 from gamera.mutation.analyzer import Analysis, analyze
-from gamera.mutation.catalogue import select_operators
+from gamera.mutation.catalogue import operator_files, select_operators
 from gamera.runner.progress import announce
 from gamera.runner.settings import Settings
 from gamera.suite.reader import Suite, load_suite
@@ -34,7 +34,8 @@ class Subject:
         """Every file of the user's that a verdict can depend on, in an order that their contents decide."""
         imports = [document.path for document in self.process.definitions.documents.values()]
         suite = [self.suite.path, *self.suite.files] if self.suite else []
-        operators = [path for folder in self.settings.operator_dir for path in sorted(folder.rglob("*"))]
+        # All of them, whichever are selected, so that the selection does not change a run's key.
+        operators = operator_files(select_operators("all", self.settings.operator_dir))
         paths = [self.process.path, *imports, *files_used(self.process), *suite, *operators]
         return [path for path in dict.fromkeys(paths) if path.is_file()]
 
