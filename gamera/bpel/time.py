@@ -68,7 +68,10 @@ def instant(now: float) -> datetime:
 
 def format_instant(now: float) -> str:
     """A reading of the clock as an xsd:dateTime."""
-    return instant(now).isoformat().replace("+00:00", "Z")
+    moment = instant(now)
+    # Apache ODE reads no more than three decimals.
+    precision = "milliseconds" if moment.microsecond and not moment.microsecond % 1000 else "auto"
+    return moment.isoformat(timespec=precision).replace("+00:00", "Z")
 
 
 def _midnight(year: int, month: int, day: int) -> float:

@@ -151,8 +151,8 @@ def _write_inside(
         trees.set_text(node, text)
         added = len(text)
     else:
-        trees.replace(node, item, str(item.tag) if keeps_name else node.tag)
         added = trees.size_of(item)
+        trees.replace(node, item, str(item.tag) if keeps_name else node.tag)
     variable.viewed = STALE
     extent = variable.extent
     if extent is None or extent.root is not root:

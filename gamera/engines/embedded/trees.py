@@ -45,7 +45,8 @@ def standalone(source: Element, tag: str | None = None) -> Element:
         raise invalid(f"cannot make the element {tag}: {error}") from None
     copy.text = source.text
     if len(source):
-        copy.extend(clone(source))
+        # One by one: lxml takes quadratic time to move a subtree away from the declarations of its namespaces.
+        copy.extend(map(clone, source))
         _restore_types(source, copy)
     return copy
 
@@ -63,8 +64,10 @@ def replace(target: Element, source: Element, tag: str) -> None:
     assert parent is not None
     copy = standalone(source, tag)
     copy.tail = target.tail
-    parent.replace(target, copy)
+    target.addprevious(copy)
     _restore_types(source, copy)
+    target.clear()  # freeing its content is far quicker than moving it out
+    parent.remove(target)
 
 
 def _restore_types(source: Element, copy: Element) -> None:

@@ -110,7 +110,7 @@ class Stylesheets:
             root = result.getroot()
             value: str | list[Element] = _text(result) if root is None else [trees.clone(root)]
         except (etree.Error, InputError, ValueError) as error:
-            raise standard("subLanguageExecutionFault", f"{location} failed: {error}") from None
+            raise standard("subLanguageExecutionFault", f"{location} failed: {_cause(error)}") from None
         finally:
             self._arguments, self._run = [], None
         if isinstance(value, list):
@@ -141,6 +141,12 @@ class Stylesheets:
             self._run.spend(1)
         self._run.measure(int(size))
         return False
+
+
+def _cause(error: Exception) -> str:
+    """libxslt explains a runaway recursion first, and then lists the stack."""
+    log = getattr(error, "error_log", ())
+    return "its templates recurse too deeply" if any("recursion" in entry.message for entry in log) else str(error)
 
 
 def _argument(value: Value) -> Value:

@@ -43,6 +43,7 @@ def in_doc(side, query):
         ("$doc/t:item[1]", "$doc/t:flag", "$doc/t:flag, $doc/t:flag/@k", "1a"),
         ("$doc/t:flag", "$doc/t:item[1]", "$doc/t:item, count($doc//@k)", "false0"),
         ("$doc", "$doc/t:flag", "count($doc//t:item)", "4"),
+        ("$doc/t:flag", "$doc/t:flag", "$doc", "12false"),
         ("$doc/t:flag", "$doc/@id", "$doc/@id", "false"),
         ("$doc/@id", "$n", "$n + 1", "8"),
         (in_doc("from", "t:item[2]"), in_doc("to", "t:item[$n + 1]"), "$doc", "22false"),
@@ -83,6 +84,11 @@ def test_copies_that_fault(origin, destination, fault):
         "<from xmlns=", "<b:from xmlns="
     )
     assert result(ORDER, assign(origin, destination)) == f"!{fault}"
+
+
+def test_mixed_content_keeps_its_place():
+    mixed = assign(literal("<t:a>1<t:b>2<t:c>3<t:d/>4</t:c>5</t:b>6</t:a>"), "$doc")
+    assert result(mixed, assign("$doc/t:b/t:c", "$doc/t:b"), show("$doc")) == "1346"
 
 
 def test_a_faulting_assign_changes_nothing():
