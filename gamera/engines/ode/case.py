@@ -54,12 +54,19 @@ class OdeCase:
             # Rounding must not leave the timer that was waited for still to come.
             milliseconds = max(milliseconds, self._next_timer)
         self._container.tell("clock", _EPOCH_MILLISECONDS + milliseconds)
+        for answer in (action for action in actions if isinstance(action, Answer)):
+            self._answer(answer)
         events: list[Event] = []
-        for action in actions:
-            if isinstance(action, Answer):
-                self._answer(action)
-            else:
-                self._send(action)
+        # One request at a time, so that the process has dealt with a track's message before its next one comes.
+        for send in (action for action in actions if isinstance(action, Send)):
+            if self.exhausted:
+                break
+            self._send(send)
+            events += self._run()
+        return events or self._run()
+
+    def _run(self) -> list[Event]:
+        events: list[Event] = []
         for kind, *fields in self._container.ask("run"):
             if kind == "call":
                 events.append(self._call(*fields))

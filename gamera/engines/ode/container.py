@@ -6,6 +6,7 @@ import secrets
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from gamera.engines.ode import daemon, image
 from gamera.errors import EngineError
@@ -17,6 +18,11 @@ _MEMORY_BYTES = 2**30
 _STANDARD_OUTPUT = 1
 
 Frame = list[str]
+
+
+class Memory(NamedTuple):
+    heap: int  # bytes that Java still holds after a collection
+    total: int  # bytes charged to the container
 
 
 class ContainerLost(EngineError):
@@ -81,6 +87,11 @@ class Container:
         except (OSError, EOFError):
             last_words = self._errors.decode(errors="replace").strip()
             raise ContainerLost(f"the ODE container stopped{': ' if last_words else ''}{last_words}") from None
+
+    def memory(self) -> Memory:
+        with daemon.reporting("measure the ODE container"):
+            total = self._client.stats(self.name, stream=False)["memory_stats"]["usage"]
+        return Memory(int(self.ask("memory")[-1][1]), total)
 
     def close(self) -> None:
         for part in ("_socket", "_attachment"):

@@ -11,7 +11,7 @@ from gamera.engines.driver import drive
 from gamera.engines.ode import image
 from gamera.engines.ode.bundle import Bundle
 from gamera.engines.ode.case import OdeCase
-from gamera.engines.ode.container import Container, ContainerLost
+from gamera.engines.ode.container import Container, ContainerLost, Memory
 from gamera.engines.ode.gaps import find_gaps
 from gamera.engines.ode.links import Links
 from gamera.engines.protocol import Outcome, RunOptions, Undeployable
@@ -47,6 +47,10 @@ class OdeEngine:
             raise Undeployable(f"Apache ODE lacks {construct}", path=process.path, line=line)
         self._attempt(process, lambda _: None)
         return OdeDeployment(self, process, Links(process))
+
+    def memory(self) -> Memory | None:
+        """What the container uses, if there is one."""
+        return self._container.memory() if self._container else None
 
     def close(self) -> None:
         container, self._container, self._bundled, self._deployed = self._container, None, None, None

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from gamera.bpel import expressions, names
 from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process
+from gamera.bpel.xpath_functions import CORE, FOCUS_FUNCTIONS
 
 _ELEMENTS = ("validate", "fromParts", "toParts", "extensionActivity", "extensionAssignOperation")
-_FLAGS = ("validate", "exitOnStandardFault")
 _SUBLANGUAGE = "urn:oasis:names:tc:wsbpel:2.0:sublang:"
 _LANGUAGES = {_SUBLANGUAGE + name for name in ("xpath1.0", "xpath2.0", "xquery1.0")}
+_FUNCTIONS = {*CORE, *FOCUS_FUNCTIONS, "id", "ends-with", "lower-case", "upper-case", "document", "evaluate"}
 
 
 def find_gaps(process: Process) -> list[tuple[int, str]]:
@@ -22,8 +23,11 @@ def find_gaps(process: Process) -> list[tuple[int, str]]:
 def _lacking(node: Node, root: Node) -> Iterator[str]:
     if node.kind in _ELEMENTS:
         yield f"<{node.kind}>"
-    if not node.kind.startswith("{"):
-        yield from (f'{flag}="yes"' for flag in _FLAGS if node.flag(flag))
+    if node.kind == "assign" and node.flag("validate"):
+        yield 'validate="yes"'
+    if node.flag("exitOnStandardFault") and any(inner.kind == "catchAll" for inner in root.walk()):
+        # Without a catchAll, a standard fault ends the instance either way.
+        yield 'exitOnStandardFault="yes" in a process with a <catchAll>'
     if node.kind == "variable" and node.find("from"):
         yield "a variable's inline initialisation"
     if node.kind == "onEvent" and node.get("element"):
@@ -32,12 +36,27 @@ def _lacking(node: Node, root: Node) -> Iterator[str]:
         yield "correlation in an <onEvent> of the process itself (one of a scope works)"
     if node.kind == "extension" and node.flag("mustUnderstand") and not _is_odes(node.get("namespace")):
         yield f"the extension {node.get('namespace')}"
-    if expressions.holds_expression(node) and (language := expressions.language_uri(node, root)) not in _LANGUAGES:
-        yield f"the language {language}"
+    if expressions.holds_expression(node):
+        if (language := expressions.language_uri(node, root)) not in _LANGUAGES:
+            yield f"the language {language}"
+        elif language == expressions.XPATH_1:
+            yield from (f"the function {name}() in XPath 1.0" for name in _unknown_functions(node))
     if node.kind in names.ACTIVITIES | {"copy"}:
         for attribute in node.attributes:
             if names.local_name(attribute) == "createTargetXPath":
                 yield "ActiveBPEL's createTargetXPath"
+
+
+def _unknown_functions(node: Node) -> list[str]:
+    try:
+        called = dict.fromkeys(call.value for call in expressions.parse(node.text, node.prefixes).calls())
+    except expressions.ExpressionError:
+        return []
+    return [
+        name
+        for name in called
+        if name not in _FUNCTIONS and names.namespace_of(name) != names.BPEL and not _is_odes(names.namespace_of(name))
+    ]
 
 
 def _correlates_too_early(event: Node, root: Node) -> bool:

@@ -76,6 +76,23 @@ def test_parallel_work_has_the_same_order_every_time(ode, tmp_path):
     assert {answer(deployment.run(case, RunOptions(), {})) for _ in range(10)} == {"hélloabcdef"}
 
 
+@pytest.mark.parametrize("pause", ["", wait("P30D")])
+def test_scopes_are_compensated_in_reverse_order_however_much_time_passes(ode, tmp_path, pause):
+    scopes = (f"<scope><compensationHandler>{append(n)}</compensationHandler><empty/></scope>" for n in "abc")
+    body = f"""<scope><faultHandlers><catchAll><compensate/></catchAll></faultHandlers>
+        <sequence>{pause.join(scopes)}<throw faultName="t:oops"/></sequence></scope>"""
+    assert answer(run(ode, tmp_path, body + REPLY)) == "héllocba"
+
+
+def test_negative_zero_equals_zero(ode, tmp_path):
+    assert answer(run(ode, tmp_path, assign("string(-(2 mod 2) = 0)") + REPLY)) == "true"
+
+
+def test_an_undeclared_fault_is_named_after_its_detail(ode, tmp_path):
+    helper = step("receiveSend", '<s:receive/><s:send fault="true"><s:data><t:odd>why</t:odd></s:data></s:send>')
+    assert answer(run(ode, tmp_path, INVOKE + REPLY, helper=helper)) == "odd: why"
+
+
 def test_an_early_message_is_held_for_its_instance_but_not_for_the_next_case(ode, tmp_path):
     body = wait("PT1S") + '<receive partnerLink="client" operation="tell" variable="v"/>' + REPLY
     early = step("sendOnly", data("first"), "tell") + step("sendOnly", data("second"), "tell")
@@ -116,8 +133,10 @@ def test_a_refusal_has_odes_message_and_line(ode, tmp_path):
 
 
 def test_odes_own_failure_is_an_error_and_not_a_verdict(ode, tmp_path):
-    body = '<receive partnerLink="helper" operation="tell" variable="v"/>'
-    with pytest.raises((EngineError, Undeployable)):
+    # ODE logs an alarm that it cannot evaluate, and leaves the instance stuck.
+    body = """<pick><onMessage partnerLink="client" operation="tell" variable="v"><empty/></onMessage>
+        <onAlarm><for>count('text')</for><empty/></onAlarm></pick>"""
+    with pytest.raises(EngineError, match="ODE broke down"):
         run(ode, tmp_path, body + REPLY)
     assert run(ode, tmp_path, REPLY).status == "passed"
 

@@ -15,7 +15,8 @@ ON_EVENT = """<eventHandlers><onEvent partnerLink="client" operation="tell">
     [
         ('<validate variables="v"/>', "<validate>"),
         ('<assign validate="yes"/>', 'validate="yes"'),
-        ('<scope exitOnStandardFault="yes"><empty/></scope>', 'exitOnStandardFault="yes"'),
+        ('<scope exitOnStandardFault="yes"><faultHandlers><catchAll/></faultHandlers></scope>', "exitOnStandardFault"),
+        ("<if><condition>count(id(name())) = abs(-1)</condition></if>", "the function abs"),
         ("<reply><toParts/></reply>", "<toParts>"),
         ("<receive><fromParts/></receive>", "<fromParts>"),
         ("<scope><variables><variable><from>1</from></variable></variables></scope>", "inline initialisation"),
@@ -38,6 +39,6 @@ def test_a_correlated_event_is_a_gap_only_on_the_process(tmp_path):
     assert [line for line, _ in gaps] == [BODY_LINE]
 
 
-def test_literals_and_flags_that_are_off_are_no_gaps(tmp_path):
+def test_literals_and_flags_that_change_nothing_are_no_gaps(tmp_path):
     body = '<assign validate="no"><copy><from><literal><validate/></literal></from></copy></assign>'
-    assert find_gaps(write_process(tmp_path, body + REPLY)) == []
+    assert find_gaps(write_process(tmp_path, f'<scope exitOnStandardFault="yes">{body}</scope>{REPLY}')) == []

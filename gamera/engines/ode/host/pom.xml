@@ -84,7 +84,8 @@
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
-      <groupId>jaxen</groupId><artifactId>jaxen</artifactId><version>1.1.4</version>
+      <!-- Before 1.1.6, -0 = 0 is false. -->
+      <groupId>jaxen</groupId><artifactId>jaxen</artifactId><version>1.1.6</version>
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>

@@ -55,7 +55,7 @@ public final class Repeatable {
         reader.accept(new ClassVisitor(Opcodes.ASM9, writer) {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String signature, String[] thrown) {
-                return new Substitutions(super.visitMethod(access, name, type, signature, thrown), reader.getSuperName());
+                return new Substitutions(super.visitMethod(access, name, type, signature, thrown), reader);
             }
         }, 0);
         return writer.toByteArray();
@@ -64,10 +64,12 @@ public final class Repeatable {
     private static final class Substitutions extends MethodVisitor {
         /** Left alone, since a subclass must call its own superclass's constructor. */
         private final String superclass;
+        private final String reading;
 
-        Substitutions(MethodVisitor next, String superclass) {
+        Substitutions(MethodVisitor next, ClassReader owner) {
             super(Opcodes.ASM9, next);
-            this.superclass = superclass;
+            superclass = owner.getSuperName();
+            reading = owner.getClassName().startsWith("org/apache/ode/bpel/runtime/SCOPE$") ? "tick" : "currentTimeMillis";
         }
 
         @Override
@@ -97,7 +99,7 @@ public final class Repeatable {
         }
 
         private void readClock() {
-            super.visitMethodInsn(Opcodes.INVOKESTATIC, CLOCK, "currentTimeMillis", "()J", false);
+            super.visitMethodInsn(Opcodes.INVOKESTATIC, CLOCK, reading, "()J", false);
         }
     }
 }
