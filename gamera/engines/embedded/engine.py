@@ -54,7 +54,9 @@ class EmbeddedDeployment:
         run = Run(self._library, self._process, self._sites, options)
         outcome = drive(run, script.start(carried), options)
         if run.mishap and outcome.status != "passed":
-            return replace(outcome, message=f"{outcome.message} ({run.mishap})")
+            outcome = replace(outcome, message=f"{outcome.message} ({run.mishap})")
+        # Its parts refer back to it, and leaving those cycles to the garbage collector slows short cases by a fifth.
+        vars(run).clear()
         return outcome
 
 

@@ -23,7 +23,12 @@ if TYPE_CHECKING:
 class _Session:
     """The event handlers of one execution of a scope. Those that have started go on after it is over."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: Frame, main: Code) -> None:
+        first = frame.instance.first
+        # Only in a scope that holds the instance's start activity do the handlers wait for its message.
+        self._holds_start = bool(
+            first and any(each.creates and each.operation == first.operation for each in main.inbound)
+        )
         self.frame = frame
         self.group = Group(frame)
         self.is_over = False
@@ -41,7 +46,7 @@ class _Session:
 
     def listen(self, handler: Node, listener: Callable[[_Session], Steps]) -> Steps:
         instance = self.frame.instance
-        if instance.first and not self.is_over:
+        if self._holds_start and instance.first and not self.is_over:
             instance.starting.append(self.wait(handler))
             yield
         if watcher := self.frame.run.watcher:
@@ -67,11 +72,11 @@ class EventHandlers:
                 self._listeners.append((handler, _on_alarm(compiler, handler, scope)))
             self.parts.append(code.repeated())
 
-    def run(self, frame: Frame, main: Activity) -> Steps:
-        session = _Session(frame)
+    def run(self, frame: Frame, main: Code) -> Steps:
+        session = _Session(frame, main)
         for handler, listener in self._listeners:
             session.group.spawn(session.listen(handler, listener))
-        session.group.spawn(session.run_main(main))
+        session.group.spawn(session.run_main(main.run))
         yield from session.group.join()
 
 

@@ -200,7 +200,7 @@ class ScopeCode:
         try:
             if pending:
                 raise pending
-            yield from self._events.run(frame, self._body.run) if self._events else self._body.run(frame)
+            yield from self._events.run(frame, self._body) if self._events else self._body.run(frame)
             if frame.instance.requests:
                 _require_replies(frame, self.node.line)
         except Fault as thrown:

@@ -201,6 +201,11 @@ class TestEventHandlers:
             == "!"
         )
 
+    def test_only_a_scope_with_the_start_activity_holds_its_handlers_back(self):
+        alarm = self.alarm("<for>'PT1S'</for>")
+        assert replies(run(sequence(scope(alarm, wait(2)), START, reply()))) == ["*"]
+        assert replies(run(sequence(scope(alarm, sequence(wait(2), START)), reply()))) == [""]
+
     def test_an_interval_must_be_positive(self):
         assert result(scope(self.alarm("<repeatEvery>'PT0S'</repeatEvery>"), wait(1))) == "!invalidExpressionValue"
 
