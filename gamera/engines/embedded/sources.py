@@ -31,6 +31,8 @@ BARE_VARIABLE = re.compile(r"\s*\$([^\W\d][\w-]*)(?:\.([\w.-]+))?\s*")
 
 def compile_source(compiler: Compiler, node: Node) -> Source:
     if literal := node.find("literal"):
+        if len(literal.children) + bool(literal.text.strip(WHITESPACE)) > 1:
+            return _refuse_literal
         item = _literal(compiler, literal)
         return partial(_constant, item, len(item) if isinstance(item, str) else trees.size_of(item))
     if link := node.get("partnerLink").strip():
@@ -51,6 +53,10 @@ def compile_source(compiler: Compiler, node: Node) -> Source:
         return item_of(expression.value(frame))
 
     return from_reference
+
+
+def _refuse_literal(frame: Frame) -> Item:
+    raise standard("mismatchedAssignmentFailure", "a <literal> must hold either one element or text")
 
 
 def _constant(item: Item, size: int, frame: Frame) -> Item:
@@ -100,8 +106,6 @@ def item_of(value: Value) -> Element | str | None:
 def _literal(compiler: Compiler, node: Node) -> Element | str:
     if not node.children:
         return node.text
-    if len(node.children) > 1 or node.text.strip(WHITESPACE):
-        raise compiler.error(node, "a <literal> must hold either one element or text")
     prefixes = {prefix: uri for prefix, uri in node.prefixes.items() if not prefix or f"{prefix}:" in node.markup}
     declared = "".join(f" xmlns{':' * bool(prefix)}{prefix}={quoteattr(uri)}" for prefix, uri in prefixes.items())
     try:

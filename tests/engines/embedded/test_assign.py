@@ -74,6 +74,7 @@ def test_copies(origin, destination, shown, expected):
         (literal('<t:a xsi:nil="true"/>'), "$n", "selectionFailure"),
         ('<from variable="in"/>', "$doc", "mismatchedAssignmentFailure"),
         ("$doc", '<to variable="out"/>', "mismatchedAssignmentFailure"),
+        (literal("<t:a/><t:b/>"), "$doc", "mismatchedAssignmentFailure"),
         ("true", "$n", "subLanguageExecutionFault"),
         ("1 +", "$n", "subLanguageExecutionFault"),
         ("count(1)", "$n", "subLanguageExecutionFault"),

@@ -163,7 +163,7 @@ class TestDeployment:
         assert list(map(replies, runs)) == [["0"], ["7"], ["0"]]
 
     @pytest.mark.parametrize(
-        "activity", ["<while><empty/></while>", "<scope/>", "<wait/>", "<throw/>", assign(literal("<a/><b/>"), "$doc")]
+        "activity", ["<while><empty/></while>", "<scope/>", "<wait/>", "<throw/>", "<assign><copy/></assign>"]
     )
     def test_a_malformed_activity_is_refused_with_its_line(self, activity):
         with pytest.raises(Undeployable) as refusal:
