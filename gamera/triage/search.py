@@ -1,0 +1,215 @@
+"""The search for cases that kill given mutants, guided by coverage, infection and the distance to each branch."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from random import Random
+
+from gamera.bpel.nodes import Node
+from gamera.bpel.process import Process
+from gamera.engines.protocol import Deployment
+from gamera.mutation.analyzer import Mutation
+from gamera.runner.infection import InfectionProbe
+from gamera.triage.guidance import constants_in, timers_in
+from gamera.triage.lab import Doubt, Lab, Trial
+from gamera.triage.scenario import Scenario
+from gamera.triage.variation import Aim, Variation, improvised
+
+# Counts end the search, so that a seed always gives the same verdicts. The clock is only a cap.
+_PATIENCE = 700  # scenarios in a row without progress
+_PATIENCE_STEPS = 1_000_000
+_MOST_SCENARIOS = 20_000
+_EAGER_RUNS = 12  # after so many runs without a kill, a mutant is run on ever fewer of the ordinary scenarios
+_POLISHING_RUNS = 60  # spent on finding a better case for a mutant that has a doubtful one
+_KEPT_PER_TARGET = 24
+
+
+@dataclass(eq=False)
+class Target:
+    mutation: Mutation
+    mutant: Process
+    deployment: Deployment
+    aim: Aim
+    way: list[int]  # the nodes that lead to it, innermost first
+    witness: Trial | None = None
+    doubt: Doubt = Doubt.NONE
+    cases: int = 0  # that reached it and did not tell it apart
+    infections: int = 0  # those of them in which its expression had another value
+    runs: int = 0
+    turns: int = 0
+    promising: list[Trial] = field(default_factory=list)
+
+    @property
+    def is_open(self) -> bool:
+        return self.witness is None or (bool(self.doubt) and max(self.runs, self.turns) < _POLISHING_RUNS)
+
+    def is_reached_in(self, trial: Trial) -> bool:
+        return not trial.reached.isdisjoint(self.mutation.reach)
+
+    def may_differ_in(self, trial: Trial) -> bool:
+        return self.mutation.far_reaching or self.is_reached_in(trial)
+
+    @property
+    def shows_infection(self) -> bool:
+        """Whether equal values mean equal runs. The same value at another destination does not."""
+        return self.mutation.node.kind not in ("to", "query")
+
+
+def make_target(lab: Lab, mutation: Mutation, mutant: Process, hints: Sequence[str] = ()) -> Target:
+    process, node = lab.process, mutation.node
+    way = [node, *process.ancestors(node)]
+    guards = [guard for each in way for guard in _guards(each)]
+    own = [node, *(new for new in mutant.inserted if new.start < 0)]
+    values = [*hints, *constants_in((inner for each in own for inner in each.walk()), process)]
+    values = list(dict.fromkeys(values or constants_in(guards, process)))
+    aim = Aim(values, timers_in(values), [each.start for each in (node, *guards)])
+    return Target(mutation, mutant, lab.engine.deploy(mutant), aim, [each.start for each in way])
+
+
+def _guards(node: Node) -> list[Node]:
+    return [*node.find_all("condition"), *node.find_all("elseif", "condition")]
+
+
+class Search:
+    def __init__(self, lab: Lab, seed: int) -> None:
+        self.lab = lab
+        self.kept: list[Trial] = []  # those that did something new
+        self.tried = 0
+        self.ran_out_of_time = False
+        self._rng = Random(seed)
+        self._features: set[Hashable] = set()
+        self._reached: set[Hashable] = set()
+        self._seen: set[Scenario] = set()
+        self._halves: list[Scenario] = []  # of killing cases with several instances
+
+    def hunt(self, targets: Sequence[Target], deadline: float, report: Callable[[], None]) -> None:
+        """Until each target has a good case that kills it, or progress has dried up."""
+
+        def step() -> bool | None:
+            report()
+            remaining = [target for target in targets if target.is_open]
+            if not remaining:
+                return None
+            if seeds:
+                return self._try(seeds.pop(), remaining, None) or True
+            if self._halves:
+                return self._try(self._halves.pop(), remaining, None)
+            focus = min(remaining, key=lambda target: target.turns)
+            focus.turns += 1
+            return self._try(self._vary(self._parent_for(focus), focus.aim), remaining, focus)
+
+        seeds = list(dict.fromkeys(trial.scenario for trial in self.kept) or self.lab.seeds)[::-1]
+        self._seen.clear()
+        self._repeat(step, _PATIENCE, deadline)
+
+    def explore(self, patience: int, deadline: float) -> None:
+        """Look for coverage alone."""
+
+        def step() -> bool:
+            if seeds:
+                return self._try(seeds.pop(), (), None) or True
+            return self._try(self._vary(self._recent(self.kept), Aim()), (), None)
+
+        seeds = [] if self.kept else self.lab.seeds[::-1]
+        self._repeat(step, patience, deadline)
+
+    def _repeat(self, step: Callable[[], bool | None], patience: int, deadline: float) -> None:
+        idle, steps = 0, self.lab.steps
+        for _ in range(_MOST_SCENARIOS if self.lab.seeds else 0):
+            if time.monotonic() >= deadline:
+                self.ran_out_of_time = True
+                return
+            progress = step()
+            idle, steps = (0, self.lab.steps) if progress else (idle + 1, steps)
+            if progress is None or idle > patience or self.lab.steps - steps > _PATIENCE_STEPS:
+                return
+
+    def _recent(self, trials: Sequence[Trial]) -> Trial:
+        return trials[max(self._rng.randrange(len(trials)) for _ in range(2))]
+
+    def _parent_for(self, target: Target) -> Trial:
+        rng = self._rng
+        if target.promising and rng.random() < 0.7:
+            return self._recent(target.promising)
+        for node in target.way if rng.random() < 0.85 else ():
+            if nearest := [trial for trial in self.kept if node in trial.reached]:
+                return self._recent(nearest)
+        return self._recent(self.kept)
+
+    def _vary(self, parent: Trial, aim: Aim) -> Scenario:
+        return Variation(self.lab, self._rng, parent, self._rng.choice(self.kept), aim).make()
+
+    def _try(self, scenario: Scenario, targets: Sequence[Target], focus: Target | None) -> bool:
+        """Whether the scenario made progress: it reached, infected or killed something for the first time."""
+        if scenario in self._seen:
+            return False
+        probe = InfectionProbe()
+        for target in targets:
+            probe.watch(target.mutation.id, target.mutant)
+        trial = self.lab.play(scenario, lambda port: improvised(port, self._rng), probe)
+        is_repeat = trial.scenario in self._seen
+        self._seen |= {scenario, trial.scenario}
+        if is_repeat:
+            return False
+        self.tried += 1
+        progress, is_new = self._note(trial)
+        for target in targets:
+            if target.may_differ_in(trial):
+                infection = probe.seen.get(target.mutation.id) if target.shows_infection else None
+                infected = None if infection is None else infection.differences > 0
+                progress |= self._attack(target, trial, infected, is_new or target is focus)
+        return progress
+
+    def _note(self, trial: Trial) -> tuple[bool, bool]:
+        timers = self.lab.timers
+        timers += [each for each in timers_in(trial.observation.timers) if each not in timers][
+            : max(0, 20 - len(timers))
+        ]
+        coverage: set[Hashable] = {*trial.reached, *trial.observation.branches}
+        talk = [(each.port, each.message and each.message.form.fault) for each in trial.exchanges]
+        features = {*coverage, *trial.observation.features(), *zip([None, *talk], talk, strict=False)}
+        # Whatever a case that cannot be written has found must be found again in one that can.
+        if trial.is_complete:
+            features |= {("complete", feature) for feature in features}
+            coverage |= {("complete", each) for each in coverage}
+        progress, is_new = not coverage <= self._reached, not features <= self._features
+        self._reached |= coverage
+        self._features |= features
+        if is_new or not self.kept:
+            self.kept.append(trial)
+        return progress, is_new
+
+    def _attack(self, target: Target, trial: Trial, infected: bool | None, is_due: bool) -> bool:
+        rng = self._rng
+        if infected is False:
+            target.cases += trial.is_complete
+            return False
+        is_first = bool(infected) and not target.promising
+        if is_first or (infected and is_due):
+            target.promising = [*target.promising[1 - _KEPT_PER_TARGET :], trial]
+        if not (is_due or rng.random() * target.runs < _EAGER_RUNS) or trial.frozen is None:
+            return is_first
+        target.runs += 1
+        doubt = trial.kills(target.deployment)
+        if doubt is None:
+            target.cases += target.is_reached_in(trial)
+            target.infections += bool(infected)
+            return is_first
+        if target.witness is None:
+            target.runs = target.turns = 0
+        elif doubt >= target.doubt:
+            return False
+        target.witness, target.doubt = trial, doubt
+        target.promising.append(trial)
+        if doubt & Doubt.SEVERAL_INSTANCES:
+            self._halves += _instances_of(trial.scenario)
+        return True
+
+
+def _instances_of(scenario: Scenario) -> list[Scenario]:
+    requests = scenario.requests
+    starts = [at for at, request in enumerate(requests) if request.port.starts]
+    spans = zip(starts, [*starts[1:], len(requests)], strict=True)
+    return [scenario._replace(requests=requests[start:end]) for start, end in spans]
