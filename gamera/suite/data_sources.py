@@ -18,6 +18,7 @@ from gamera.suite import patterns
 from gamera.suite.files import SuiteFiles
 from gamera.suite.model import DataSource, Text
 from gamera.suite.problems import MAX_ROWS, Problem, over_limit, time_limit
+from gamera.suite.stray_rows import stray_rows
 from gamera.suite.workbooks import check_extent
 
 Row = dict[str, Any]
@@ -71,6 +72,7 @@ class _Reader:
 
     def table(self, records: Records, headers: list[str] | None = None) -> list[Row]:
         rows: list[Row] = []
+        lines: list[int] = []
         for line, cells in records:
             if not any(cell.strip() for cell in cells):
                 continue
@@ -88,6 +90,10 @@ class _Reader:
             if len(rows) == MAX_ROWS:
                 raise self.error(over_limit("the data source", MAX_ROWS, "rows").cause, line)
             rows.append({name: cells[at] if at < len(cells) else "" for at, name in enumerate(headers) if name})
+            lines.append(line)
+        for at, likeness in stray_rows(rows):
+            warning = self.error(f"this row {likeness}, but it runs as a case", lines[at], "Remove it if it is none.")
+            self.files.warnings[str(warning)] = None
         return rows
 
     def velocity(self) -> list[Row]:
@@ -127,10 +133,12 @@ class _Reader:
         if delimiter not in first and (headers is None or len(headers) > 1):
             # A spreadsheet chooses the separator by its locale, and no field's name holds one.
             delimiter = max(delimiter + _USUAL_SEPARATORS, key=first.count)
-        return self.table(self._complete(self._quoted(text, delimiter), headers), headers)
+        # A space after every separator between the names shows that such spaces are layout, not data.
+        is_spaced = headers is None and first.count(f"{delimiter} ") == first.rstrip().count(delimiter) > 0
+        return self.table(self._complete(self._quoted(text, delimiter, is_spaced), headers), headers)
 
-    def _quoted(self, text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True)
+    def _quoted(self, text: str, delimiter: str, is_spaced: bool) -> list[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=is_spaced)
         try:
             return [(reader.line_num, cells) for cells in reader]
         except csv.Error as error:

@@ -26,11 +26,35 @@ def rows(folder, kind, content=None, **properties):
         ("city;n;\rCádiz, ES;1;\rBonn;;".encode("cp1252"), {"separator": ","}),
         ("city\tn\nCádiz, ES\t1\nBonn\t".encode("utf-16"), {"separator": r"\t"}),
         ('sep=|\n"city"|"n"\nCádiz, ES|1\nBonn|', {}),
+        ('city, n\n"Cádiz, ES", 1\nBonn, ', {"separator": ","}),
         ("Cádiz, ES : 1\nBonn:", {"separator": r"\s*:\s*", "headers": "city, n"}),
     ],
 )
 def test_csv_as_it_is_saved(tmp_path, content, properties):
     assert rows(tmp_path, "csv", content, **properties) == ROWS
+
+
+def test_a_space_is_data_unless_the_names_have_one_too(tmp_path):
+    assert rows(tmp_path, "csv", "a,b\n1, 2\n", separator=",") == [{"a": "1", "b": " 2"}]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("who,a,b\nx,1,2\ny,3,4\nTotal:,4,6", "rows:4: this row looks like a total"),
+        ("who,a,b\nx,1,2\ny,3,4\n,4,6", "rows:4: this row looks like a total"),
+        ("who,a,b\n,kg,EUR\nx,1,2\ny,3,4", "rows:2: this row has no number"),
+        ("who,a,b\nx,1,2\n\nwho,a,b\ny,3,4", "rows:4: this row repeats the columns' names"),
+        ("who,a,b\nx,abc,2\ny,1,2\nz,3,4", None),
+        ("who,a,b\nx,1,2\ny,2,2\nz,3,2", None),
+        ("how,a,b\nsum,1,2\nmax,2,2\nsum,3,2", None),
+    ],
+)
+def test_a_total_or_a_second_header_runs_with_a_warning(tmp_path, content, warning):
+    (tmp_path / "rows").write_text(content, encoding="utf-8")
+    suite = load(tmp_path, case(wait(1)), '<setUp><dataSource type="csv" src="rows"/></setUp>')
+    assert len(suite.cases) == 3
+    assert [warning in each for each in suite.warnings] == ([True] if warning else [])
 
 
 def test_a_lone_column_keeps_its_commas(tmp_path):
