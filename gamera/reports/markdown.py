@@ -40,8 +40,8 @@ def _findings(results: Results) -> Iterator[str]:
         yield f"Tests that kill the killable are in {_code(results.suggested_suite)}."
     if racy := sum(mutant.depends_on_schedule for mutant in results.mutants if not mutant.duplicate_of):
         yield f"Killed under some schedules only: {racy}."
-    if results.insights and results.insights.missing_assertions:
-        yield f"Killed only by comparing messages, so an assertion is missing: {len(results.insights.missing_assertions)}."
+    if results.insights and (missing := results.insights.missing_assertions):
+        yield f"Killed only by comparing messages, so an assertion is missing: {len(missing)}."
     if checked := results.verification:
         compared = checked.replayed - len(checked.not_compared)
         yield f"Replayed on {_code(checked.engine)}: {checked.agreed} of {compared} agreed."

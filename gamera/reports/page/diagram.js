@@ -58,20 +58,29 @@ function roundedPath(points) {
 }
 
 function badge(counts, x, y) {
-  const fate = worst(counts);
   if (!counts.total) return null;
-  const count = counts.alive || (fate === "error" ? counts.error : counts.dead) || counts.total;
-  const text = `${fate === "none" ? "–" : STATUSES[fate].sign}${count}`;
+  const text = countOf(counts);
   const width = 12 + 6.5 * text.length;
   return svg("g.badge", null,
     svg("rect", { x: x - width, y: y - 8, width, height: 16, rx: 8 }),
     svg("text", { x: x - width / 2, y: y + 3.5 }, text));
 }
 
+/** How much of a part with survivors is killed all the same. */
+function meter({ alive, score }, x, y, width) {
+  return alive > 0 && [
+    svg("rect.meter", { x, y, width, height: 2.5, rx: 1 }),
+    svg("rect.meter.killed", { x, y, width: (width * score) / 100, height: 2.5, rx: 1 }),
+  ];
+}
+
 function makePen(onFold) {
   const layers = { frames: [], lines: [], parts: [] };
   const elements = new Map();
-  function interactive(part, { x, y }, draw) {
+  const boxes = [];
+  function interactive(part, frame, draw) {
+    const { x, y } = frame;
+    boxes.push(frame);
     const group = shownMutants(part);
     const counts = tally(group);
     const description = [part.label, part.note, inWords(counts)].filter(Boolean);
@@ -96,37 +105,41 @@ function makePen(onFold) {
     line: (points, ending) => layers.lines.push(svg(ending ? "path.line.arrow" : "path.line", { d: roundedPath(points) })),
     bar: (left, right, y) => layers.lines.push(svg("path.fork", { d: `M${left} ${y}H${right}` })),
     frame: (kind, frame) => layers.frames.push(svg(`rect.frame.${kind}`, { ...frame, rx: 12 })),
-    terminal: (kind, { x, y }) => layers.parts.push(svg(`circle.${kind}`, { cx: x + 9, cy: y + 9, r: 7 })),
+    finish: ({ x, y }) => layers.parts.push(svg("circle.end", { cx: x + 9, cy: y + 9, r: 7 })),
     card(part, frame) {
       const { width, height } = frame;
       const shape = DECISIONS.has(part.kind)
         ? svg("path.shape", { d: `M10 0H${width - 10}L${width} ${height / 2}L${width - 10} ${height}H10L0 ${height / 2}z` })
         : svg("rect.shape", { width, height, rx: 8 });
-      const note = part.kind === "if" ? "" : (part.note ?? "");
+      const note = `${part.name ? part.kind : ""} ${part.kind === "if" ? "" : (part.note ?? "")}`.trim();
+      const top = (counts) => (note ? 19 : 26) - (counts.alive ? 2 : 0);
       interactive(part, frame, (counts) => [
         part.folded && svg("rect.behind", { x: 4, y: 4, width, height, rx: 8 }),
         shape,
         svg("path.icon", { d: ICONS[part.kind] ?? ICONS.empty, transform: "translate(13 15)" }),
-        svg("text.title", { x: 33, y: 18 }, clipped(part.name ?? part.kind, 19)),
-        svg("text.note", { x: 33, y: 32 }, clipped(`${part.name ? part.kind : ""} ${note}`.trim(), 24)),
+        svg("text.title", { x: 33, y: top(counts) }, fitted(part.name ?? part.kind, "title", width - 41)),
+        svg("text.note", { x: 33, y: top(counts) + 14 }, fitted(note, "note", width - 43)),
+        meter(counts, 33, height - 6, width - 47),
         badge(counts, width + 6, 0),
         foldHandle(part, 0, height / 2),
       ]);
     },
     pill(part, text, whole, frame) {
       const { x, y, width, height } = frame;
-      const body = [svg("rect.shape", { width, height, rx: height / 2 }), svg("text.label", { x: part?.kind === "sequence" ? 15 : 11, y: 15 }, text)];
+      const body = [svg("rect.shape", { width, height, rx: height / 2 }), svg("text.label", { x: 12, y: 15 }, text)];
       if (part) interactive(part, frame, (counts) => [body, badge(counts, width - 3, height / 2), foldHandle(part, 0, height / 2)]);
       else layers.parts.push(svg("g.condition", { transform: `translate(${x} ${y})` }, svg("title", null, whole), body));
     },
     link({ name, from, to }) {
       if (!from || !to || standIn(from) === standIn(to)) return;
-      const [[x, y], [toX, toY]] = [standIn(from).exit, standIn(to).entry];
-      const bend = Math.max(20, Math.min(60, Math.abs(toY - y) / 2));
+      const points = routeOfLink(standIn(from).exit, standIn(to).entry, boxes);
+      const [x, y] = points[1];
+      const across = points[2][0] - x;
       layers.lines.push(svg("g.link", null,
         svg("title", null, `link ${name}`),
-        svg("path", { d: `M${x} ${y}C${x} ${y + bend} ${toX} ${toY - bend} ${toX} ${toY}` }),
-        svg("text", { x: (x + toX) / 2 + 5, y: (y + toY) / 2 }, clipped(name, 20))));
+        svg("path", { d: roundedPath(points) }),
+        svg("text", { x: x + across / 2 + (across ? 0 : 5), y: y - 4, "text-anchor": across ? "middle" : "start" },
+          clipped(name, 24))));
     },
   };
 }
@@ -145,7 +158,7 @@ function diagramView(panel) {
       markerUnits: "userSpaceOnUse", orient: "auto" }, svg("path", { d: "M0 0l8 4-8 4z" }));
     picture = svg("svg.diagram", { viewBox: `0 0 ${size.width} ${size.height}`, role: "group", "aria-label": "Process diagram" },
       svg("defs", null, marker("arrow"), marker("link-arrow")), Object.values(pen.layers));
-    zoom(scale ?? Math.max(0.75, fitting()));
+    zoom(scale ?? Math.max(0.8, fitting()));
     put(canvas, picture);
     mark();
   }
@@ -207,7 +220,7 @@ function diagramView(panel) {
     canvas);
   foldLargeProcess();
   draw();
-  bringIntoSight(canvas, pen.elements.get(data.outline));
+  canvas.scrollLeft = data.outline.entry[0] * scale - canvas.clientWidth / 2;
 
   return (follow) => {
     const part = follow && state.mutant?.parts[0];

@@ -38,10 +38,11 @@ function sideOf(hunk, textOf) {
 const textOfLine = (line) => line.map(([text]) => text).join("");
 
 function diffLine(kind, pieces, indent = 0) {
+  const partly = pieces.some(([text, changed]) => !changed && text.trim());
   const shown = pieces.map(([text, changed]) => {
     const kept = text.slice(indent);
     indent = Math.max(0, indent - text.length);
-    return changed ? html("mark", null, kept) : kept;
+    return changed && partly ? html("mark", null, kept) : kept;
   });
   const prefix = { removed: "−", added: "+", same: " " }[kind];
   return html(`div.${kind}`, null, html("span.prefix", null, prefix), html("span", null, shown));

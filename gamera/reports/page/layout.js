@@ -1,7 +1,7 @@
 // Where everything in the diagram goes. A block is {width, height, axis, draw(pen, x, y)}: control enters at the
 // top and leaves at the bottom, `axis` from its left edge. The pen, in diagram.js, does the drawing.
 
-const CARD = { width: 168, height: 42 };
+const CARD = { width: 180, height: 44 };
 const PILL_HEIGHT = 22;
 const GAP = 20;
 const HANDLERS = new Set(["catch", "catchAll", "compensationHandler", "terminationHandler", "onEvent", "onAlarm"]);
@@ -10,6 +10,27 @@ const ENDS_CONTROL = new Set(["throw", "rethrow", "exit"]);
 const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const isHandler = (part) => HANDLERS.has(part.kind) && part.parent.kind !== "pick";
+
+const ruler = document.createElement("canvas").getContext("2d");
+const themeValue = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
+// As in views.css.
+const FONTS = {
+  title: `600 12px ${themeValue("--sans")}`,
+  note: `10.5px ${themeValue("--sans")}`,
+  label: `10.5px ${themeValue("--mono")}`,
+};
+
+function widthOf(text, font) {
+  ruler.font = FONTS[font];
+  return ruler.measureText(text).width;
+}
+
+/** As much of the text as fits the width. */
+function fitted(text, font, width) {
+  let most = Math.min(text.length, 40);
+  while (most > 1 && widthOf(clipped(text, most), font) > width) most--;
+  return clipped(text, most);
+}
 
 function box(width, height, draw) {
   return { width, height, axis: width / 2, draw: (pen, x, y) => draw(pen, { x, y, width, height }) };
@@ -21,12 +42,12 @@ const card = (part) => ({
 });
 
 function pill(part, text) {
-  const shown = clipped(text, 26);
-  const width = 22 + 6.1 * shown.length + (part?.mutants.length ? 30 : 0) + (part?.kind === "sequence" ? 14 : 0);
+  const shown = fitted(text, "label", 170);
+  const width = 24 + widthOf(shown, "label") + (part?.mutants.length ? 28 : 0);
   return box(width, PILL_HEIGHT, (pen, frame) => pen.pill(part, shown, text, frame));
 }
 
-const terminal = (kind) => box(18, 18, (pen, frame) => pen.terminal(kind, frame));
+const finish = box(18, 18, (pen, frame) => pen.finish(frame));
 
 /** One below the other, joined by arrows. */
 function stack(blocks, gap = GAP) {
@@ -102,7 +123,7 @@ function layOutLoop(part) {
       const [axis, left, right] = [x + margin + inner.axis, x + margin / 2, x + width - margin / 2];
       const bottom = y + top + inner.height;
       const level = testsLast ? bottom - head.height / 2 : y + top + head.height / 2;
-      pen.frame("loop", { x, y, width, height });
+      pen.frame("loop", { x, y: y + 2, width, height: height - 2 });
       pen.line([[axis, y], [axis, y + top]], testsLast ? "arrow" : "");
       if (testsLast) {
         pen.line([[axis - head.axis, level], [left, level], [left, y + 9], [axis, y + 9]], "arrow");
@@ -134,6 +155,23 @@ const links = [];
   }
 }
 
+/** The first of a few right-angled routes that crosses the fewest boxes. */
+function routeOfLink([x, y], [toX, toY], boxes) {
+  const [below, above, aside] = [y + 0.7 * GAP, toY - 0.8 * GAP, (CARD.width + GAP) / 2];
+  const via = (lane) => [[x, y], [x, below], [lane, below], [lane, above], [toX, above], [toX, toY]];
+  const direct = (level) => [[x, y], [x, level], [toX, level], [toX, toY]];
+  const routes = [
+    ...(below < above ? [direct(above), direct(below)] : []),
+    ...[x + aside, x - aside, toX + aside, toX - aside].map(via),
+  ];
+  const crosses = (box, [fromX, fromY], [endX, endY]) =>
+    Math.max(fromX, endX) > box.x && Math.min(fromX, endX) < box.x + box.width &&
+    Math.max(fromY, endY) > box.y + 1 && Math.min(fromY, endY) < box.y + box.height - 1;
+  const crossings = routes.map((route) =>
+    boxes.filter((box) => route.slice(1).some((point, at) => crosses(box, route[at], point))).length);
+  return routes[crossings.indexOf(Math.min(...crossings))];
+}
+
 /** Branches stand side by side, but one that waits for a link stands lower than that link's source. */
 function lanesOf(flow) {
   const lanes = [];
@@ -143,7 +181,7 @@ function lanesOf(flow) {
     if (placed.has(part)) return placed.get(part);
     placed.set(part, null); // so that a cycle of links ends
     const earlier = part.incoming.map((link) => branchHolding(link.from)).filter(Boolean).map(place).filter(Boolean);
-    const top = largest(earlier.map((each) => each.top + each.block.height + 2.2 * GAP));
+    const top = largest(earlier.map((each) => each.top + each.block.height + 2.4 * GAP));
     const follows = (each) => each.lane.at(-1) === each && part.incoming.some((link) => link.from === each.part);
     const lane = earlier.find(follows)?.lane ?? lanes[lanes.push([]) - 1];
     const item = { part, lane, top, block: blockOf(part), waits: earlier.length > 0 };
@@ -215,7 +253,7 @@ function shapeOf(part) {
     case "pick": return branches(card(part), part.children.map(armOf));
     case "flow": return layOutFlow(part);
     case "while": case "repeatUntil": case "forEach": return layOutLoop(part);
-    case "process": return framed("process", stack([card(part), ...body(), terminal("end")]), handlers);
+    case "process": return framed("process", stack([card(part), ...body(), finish]), handlers);
     default: return framed("scope", stack([card(part), ...body()]), handlers);
   }
 }

@@ -81,7 +81,7 @@ function showFilters() {
   when("filter", () => {
     const all = counted(mutants.length, "mutant");
     if (byId("query").value !== state.query) byId("query").value = state.query;
-    put(byId("count"), isFiltered() ? `${number(state.matching.length)} of ${all}` : `${all}, survivors first`);
+    put(byId("count"), isFiltered() ? `${number(state.matching.length)} of ${all}` : all);
     put(byId("active"),
       state.place && button(".name", () => setFilters({ place: null }), { title: "Remove this filter" },
         `${clipped(state.place.label, 30)} ×`),

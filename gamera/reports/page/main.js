@@ -6,7 +6,7 @@ const views = [
   { id: "matrix", label: "Matrix", build: matrixView },
   { id: "operators", label: "Operators", build: operatorsView },
   { id: "notes", label: ["Notes", concerns > 0 && html("span.concerns", null, `! ${concerns}`)], build: notesView },
-  ...(data.search ? [{ id: "search", label: "Search", build: searchView }] : []),
+  ...(data.search ? [{ id: "evolve", label: "Evolve", build: searchView }] : []),
 ];
 const currentView = () => views.find((view) => view.id === state.view);
 
@@ -73,7 +73,7 @@ function followAddress() {
   const named = mutantById.get(fragment.get("mutant"));
   showView(views.find((view) => view.id === fragment.get("view")) ?? views[data.search ? views.length - 1 : 0]);
   if (named) select(named);
-  else if (totals.alive) select(state.matching[0], { follow: false });
+  else if (totals.alive) select(state.matching[0], { follow: state.view === "source" });
 }
 
 setTheme(prefersDark.matches);

@@ -72,6 +72,10 @@ function worst(counts) {
   return counts.dead ? "killed" : "none";
 }
 
+/** Such as ▲3: the sign and the number of the mutants that decide the colour. */
+const countOf = (counts) =>
+  `${STATUSES[worst(counts)]?.sign ?? ""}${counts.alive || counts.error || counts.dead || counts.total}`;
+
 const inWords = (counts) =>
   BAR_ORDER.filter((status) => counts[status])
     .map((status) => `${number(counts[status])} ${STATUSES[status].label}`)

@@ -33,7 +33,7 @@ function insightNotes({ missing_assertions: missing, redundant_tests: redundant,
     redundant.length > 0 && note("Tests that kill nothing of their own",
       "Each could go alone without lowering the score, though perhaps not all together.", testNames(redundant)),
     hardest.length > 0 && note(`${counted(Object.keys(subsumed).length, "subsumed mutant")}`,
-      "A suite that kills the following, with these tests, kills the subsumed ones too.", some(hardest, mutantLink)),
+      "Every test that kills one of the following also kills the mutants that it subsumes.", some(hardest, mutantLink)),
   ];
 }
 

@@ -74,7 +74,7 @@ function rowElement(row, kinds) {
     html("span.gutter", null,
       group.length > 0 && button(`.count.${fate}`, () => showPlace(row, `line ${row.line}`, group),
         { title: description, "aria-label": description, "data-start": row.start },
-        `${STATUSES[fate]?.sign ?? "–"}${counts.alive || counts.dead || counts.total}`),
+        countOf(counts)),
       html("span.number", null, row.start === lineStarts[row.line - 1] ? row.line : "↪")),
     html("code", null, rowText(row, kinds)));
 }
