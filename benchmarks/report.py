@@ -120,7 +120,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("times", nargs="*", type=int, default=[19, 100])
     sizes = parser.parse_args().times
-    print("| Process | Mutants | Writing (CPU) | Extra memory | report.html | Opening | Opening (CPU) | Slowest view (CPU) |")
+    browsing = "Opening | Opening (CPU) | Slowest view (CPU)"
+    print(f"| Process | Mutants | Writing (CPU) | Extra memory | report.html | {browsing} |")
     print("|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         measure("loan-approval", gamera.run(*bundled("loan-approval")), Path(scratch, "loan"))

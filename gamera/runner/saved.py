@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from gamera.errors import InputError
 from gamera.runner.insights import find_insights
-from gamera.runner.records import from_plain
+from gamera.runner.records import from_plain, to_plain
 from gamera.runner.results import FORMAT, MutantResult, Results, Verification
 
 FILE_NAME = "results.json"
@@ -33,7 +33,18 @@ def write_whole(path: Path, text: str | Iterable[str]) -> None:
 
 
 def save_results(results: Results, folder: Path) -> None:
-    write_whole(folder / FILE_NAME, json.dumps(results.to_json(), ensure_ascii=False) + "\n")
+    write_whole(folder / FILE_NAME, _pieces(results))
+
+
+def _pieces(results: Results) -> Iterator[str]:
+    """A mutant at a time, since the whole text of a large run would take more memory than the run."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    head = {**replace(results, mutants=[]).to_json(), "summary": results.summary}
+    del head["mutants"]
+    yield encode(head).removesuffix("}") + ', "mutants": ['
+    for position, mutant in enumerate(results.mutants):
+        yield (",\n" if position else "\n") + encode(to_plain(mutant))
+    yield "\n]}\n"
 
 
 def load_results(folder: Path) -> Results:

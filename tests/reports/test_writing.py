@@ -13,6 +13,7 @@ from tests.reports.samples import every_sample
 def test_saved_results_give_the_same_reports_again(sample, tmp_path):
     written = write_reports(sample(), tmp_path / "first")
     save_results(sample(), tmp_path / "second")
+    assert json.loads((tmp_path / "second/results.json").read_bytes()) == sample().to_json()
     again = gamera.report(tmp_path / "second")
     assert len(written) == 6
     assert [path.read_bytes() for path in again] == [path.read_bytes() for path in written]
