@@ -84,6 +84,11 @@ class Cast:
         for node, link in uses:
             self._add_port(node, link)
 
+    @property
+    def converses(self) -> bool:
+        """Whether the process takes requests in more than one place."""
+        return sum(len(port.nodes) for port in self.inbound.values()) > 1
+
     def track_of(self, call: Call, port: Port) -> str:
         """An address that the process assigns can lead to another partner than the link's own."""
         return self._declared.get(last_segment(call.address), port.track)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntFlag
 from functools import cached_property
@@ -12,7 +12,7 @@ from gamera.bpel.process import Process
 from gamera.bpel.validation import validation_error
 from gamera.engines.embedded.engine import EmbeddedEngine
 from gamera.engines.embedded.faults import STANDARD_FAULTS
-from gamera.engines.protocol import Deployment, Outcome, Probe, RunOptions, Usage
+from gamera.engines.protocol import Deployment, Outcome, Probe, RunOptions, TraceEvent, Usage
 from gamera.errors import InputError
 from gamera.runner.baseline import budget_for
 from gamera.runner.oracle import Oracle
@@ -53,6 +53,9 @@ class Lab:
         self.engine.accept(process)
         self.original = self.engine.deploy(process)
         self.watch = Watch(process)
+        # A standard fault that the process catches by name is part of its plan.
+        caught = (node.qname("faultName") or "" for node in process.root.walk() if node.kind == "catch")
+        self.mishaps = _ENGINE_FAULTS.difference(map(names.local_name, caught))
         self.constants = constants_of(process)
         self.timers = timers_in(self.constants)
         beat = min([1.0, settings.suite_timeout / 10, *(timer / 10 for timer in self.timers)])
@@ -80,7 +83,9 @@ class Lab:
         outcome = self.run(self.original, rehearsal, RunOptions(self.budget, coverage=True, probe=observation))
         is_complete = rehearsal.is_complete and not outcome.exhausted
         reached = outcome.reached or frozenset()
-        return Trial(self, rehearsal.played, rehearsal.exchanges, reached, observation, is_complete)
+        return Trial(
+            self, rehearsal.played, rehearsal.exchanges, reached, observation, is_complete, outcome.usage.steps
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +108,7 @@ class Trial:
     reached: frozenset[int]
     observation: Observation
     is_complete: bool
+    steps: int
 
     @cached_property
     def frozen(self) -> Frozen | None:
@@ -162,16 +168,21 @@ class Trial:
                         yield error
 
     @cached_property
+    def trace(self) -> Sequence[TraceEvent]:
+        assert self.as_case is not None
+        return self.lab.run(self.lab.original, self.as_case.case, replace(self.as_case.options, trace=True)).trace
+
+    @cached_property
     def doubt(self) -> Doubt:
         """What speaks against the case itself, whichever mutant it kills."""
         lab, frozen, doubt = self.lab, self.as_case, Doubt.NONE
         assert frozen is not None
         if any(answer.form.fault and not answer.form.message for answer in self.scenario.answers):
             doubt |= Doubt.UNDECLARED_FAULT
-        trace = lab.run(lab.original, frozen.case, replace(frozen.options, trace=True)).trace
+        trace = self.trace
         if any(event.instance for event in trace):
             doubt |= Doubt.SEVERAL_INSTANCES
-        if any(event.kind == "fault" and event.subject in _ENGINE_FAULTS for event in trace):
+        if any(event.kind == "fault" and event.subject in lab.mishaps for event in trace):
             doubt |= Doubt.ABNORMAL
         if any(map(_is_undeclared_fault, self.exchanges)):
             doubt |= Doubt.ABNORMAL

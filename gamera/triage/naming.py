@@ -39,8 +39,9 @@ def _traits(trial: Trial) -> Iterator[str]:
     yield from (f"{_word(m.port.operation.name)}IsLate" for m in scenario.messages if m.delay > trial.lab.stage.beat)
     parts = [datum for _, _, datum in scenario.parts()]
     unusual = [(d.shape, d.text) for d in parts if isinstance(d.shape, Simple) and d.text != d.shape.usual]
-    telling = [(shape, text) for shape, text in unusual if not text.startswith(shape.label)]
-    for shape, text in telling:
+    for shape, text in sorted(unusual, key=lambda pair: not pair[0].is_numeric):
+        if text.startswith(shape.label):
+            continue  # made up only to differ from the others
         if number_in(text) is not None:
             yield f"{_word(shape.label)}Is{text.replace('-', 'Minus').replace('.', '_').replace('+', '')}"
         elif len(text) <= _LONGEST_VALUE:

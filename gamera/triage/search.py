@@ -14,14 +14,16 @@ from gamera.mutation.analyzer import Mutation
 from gamera.runner.infection import InfectionProbe
 from gamera.triage.guidance import constants_in, timers_in
 from gamera.triage.lab import Doubt, Lab, Trial
-from gamera.triage.scenario import Scenario
+from gamera.triage.rehearsal import Exchange
+from gamera.triage.scenario import Message, Scenario, usual_message
 from gamera.triage.variation import Aim, Variation, improvised
 
 # Counts end the search, so that a seed always gives the same verdicts. The clock is only a cap.
 _PATIENCE = 700  # scenarios in a row without progress
 _PATIENCE_STEPS = 1_000_000
 _MOST_SCENARIOS = 20_000
-_EAGER_RUNS = 12  # after so many runs without a kill, a mutant is run on ever fewer of the ordinary scenarios
+_EAGER_RUNS = 6  # after so many runs without a kill, a mutant is run on ever fewer of the ordinary scenarios
+_NEWS_FACTOR = 10  # and after so many times more, on fewer of those that did something new
 _POLISHING_RUNS = 60  # spent on finding a better case for a mutant that has a doubtful one
 _KEPT_PER_TARGET = 24
 
@@ -79,10 +81,11 @@ class Search:
         self.tried = 0
         self.ran_out_of_time = False
         self._rng = Random(seed)
+        self._talks = lab.stage.cast.converses
         self._features: set[Hashable] = set()
         self._reached: set[Hashable] = set()
         self._seen: set[Scenario] = set()
-        self._halves: list[Scenario] = []  # of killing cases with several instances
+        self._queue: list[Scenario] = []  # tidier forms of doubtful killing cases
 
     def hunt(self, targets: Sequence[Target], deadline: float, report: Callable[[], None]) -> None:
         """Until each target has a good case that kills it, or progress has dried up."""
@@ -94,8 +97,8 @@ class Search:
                 return None
             if seeds:
                 return self._try(seeds.pop(), remaining, None) or True
-            if self._halves:
-                return self._try(self._halves.pop(), remaining, None)
+            if self._queue:
+                return self._try(self._queue.pop(), remaining, None)
             focus = min(remaining, key=lambda target: target.turns)
             focus.turns += 1
             return self._try(self._vary(self._parent_for(focus), focus.aim), remaining, focus)
@@ -127,7 +130,10 @@ class Search:
                 return
 
     def _recent(self, trials: Sequence[Trial]) -> Trial:
-        return trials[max(self._rng.randrange(len(trials)) for _ in range(2))]
+        """Late ones have got further. Of two such, mostly the cheaper, or scenarios would only ever grow."""
+        rng = self._rng
+        pair = [trials[max(rng.randrange(len(trials)), rng.randrange(len(trials)))] for _ in range(2)]
+        return min(pair, key=lambda trial: trial.steps) if rng.random() < 0.8 else pair[0]
 
     def _parent_for(self, target: Target) -> Trial:
         rng = self._rng
@@ -159,7 +165,7 @@ class Search:
             if target.may_differ_in(trial):
                 infection = probe.seen.get(target.mutation.id) if target.shows_infection else None
                 infected = None if infection is None else infection.differences > 0
-                progress |= self._attack(target, trial, infected, is_new or target is focus)
+                progress |= self._attack(target, trial, infected, is_new, target is focus)
         return progress
 
     def _note(self, trial: Trial) -> tuple[bool, bool]:
@@ -170,6 +176,9 @@ class Search:
         coverage: set[Hashable] = {*trial.reached, *trial.observation.branches}
         talk = [(each.port, each.message and each.message.form.fault) for each in trial.exchanges]
         features = {*coverage, *trial.observation.features(), *zip([None, *talk], talk, strict=False)}
+        if sum(request.port.starts for request in trial.scenario.requests) > 1:
+            # Two instances in a row take more turns than one, and that alone is no news.
+            features = {*coverage, *zip([None, *talk], talk, strict=False)} if self._talks else set(coverage)
         # Whatever a case that cannot be written has found must be found again in one that can.
         if trial.is_complete:
             features |= {("complete", feature) for feature in features}
@@ -181,15 +190,16 @@ class Search:
             self.kept.append(trial)
         return progress, is_new
 
-    def _attack(self, target: Target, trial: Trial, infected: bool | None, is_due: bool) -> bool:
+    def _attack(self, target: Target, trial: Trial, infected: bool | None, is_new: bool, is_focus: bool) -> bool:
         rng = self._rng
         if infected is False:
             target.cases += trial.is_complete
             return False
         is_first = bool(infected) and not target.promising
-        if is_first or (infected and is_due):
+        if is_first or (infected and (is_new or is_focus)):
             target.promising = [*target.promising[1 - _KEPT_PER_TARGET :], trial]
-        if not (is_due or rng.random() * target.runs < _EAGER_RUNS) or trial.frozen is None:
+        eagerness = _EAGER_RUNS * (_NEWS_FACTOR if is_new else 1)
+        if not (is_focus or rng.random() * target.runs < eagerness) or trial.frozen is None:
             return is_first
         target.runs += 1
         doubt = trial.kills(target.deployment)
@@ -203,13 +213,25 @@ class Search:
             return False
         target.witness, target.doubt = trial, doubt
         target.promising.append(trial)
-        if doubt & Doubt.SEVERAL_INSTANCES:
-            self._halves += _instances_of(trial.scenario)
+        if doubt:
+            self._queue += _tidier(trial)
         return True
 
 
-def _instances_of(scenario: Scenario) -> list[Scenario]:
-    requests = scenario.requests
-    starts = [at for at, request in enumerate(requests) if request.port.starts]
-    spans = zip(starts, [*starts[1:], len(requests)], strict=True)
-    return [scenario._replace(requests=requests[start:end]) for start, end in spans]
+def _tidier(trial: Trial) -> list[Scenario]:
+    """The scenario without its undeclared faults, and each of its instances alone."""
+    scenario = trial.scenario
+    answers = [each if each.form.message else usual_message(each.port) for each in scenario.answers]
+    instances: list[list[Exchange]] = []
+    for exchange in trial.exchanges:
+        if not instances or exchange.port.starts:
+            instances.append([])
+        instances[-1].append(exchange)
+    alone = [
+        scenario._replace(requests=_sent(own, in_answer=False), answers=_sent(own, in_answer=True)) for own in instances
+    ]
+    return [scenario._replace(answers=tuple(answers)), *alone]
+
+
+def _sent(exchanges: list[Exchange], *, in_answer: bool) -> tuple[Message, ...]:
+    return tuple(each.message for each in exchanges if each.message and each.is_call == in_answer)

@@ -30,7 +30,7 @@ def write_starter_suite(process: Process, path: Path) -> None:
     warn(map(str, checks.require_runnable(process)))
     lab = Lab(process, None, Settings())
     search = Search(lab, seed=0)
-    search.explore(_PATIENCE, math.inf)
+    search.explore(_PATIENCE * (2 if lab.stage.cast.converses else 1), math.inf)
     cases: list[CaseSpec] = []
     for trial in _chosen(search.kept):
         name = case_name(trial, trial.scenario.requests[0].port.operation.name, {case.name.lower() for case in cases})
@@ -51,34 +51,35 @@ def _chosen(trials: list[Trial]) -> list[Trial]:
     """Cases in which all goes well, as long as they add coverage; the least bad one if there are none."""
     usable = [trial for trial in trials if trial.is_complete and trial.as_case]
     usable = [trial for trial in usable if trial.is_valid] or usable
-    good = [trial for trial in usable if trial.doubt in (Doubt.NONE, Doubt.UNDECLARED_FAULT)]
+    good = [trial for trial in usable if trial.doubt < Doubt.WORDING]
     if not good and usable:
         good = [min(usable, key=lambda trial: (trial.doubt, -len(trial.reached)))]
     chosen: list[Trial] = []
     covered: set[Hashable] = set()
     while good and len(chosen) < _MOST_CASES:
         # The first case should show the ordinary way through.
-        best = max(good, key=lambda trial: (not chosen and not _has_faults(trial), len(_coverage(trial) - covered)))
-        if not (gain := _coverage(best) - covered):
-            break
-        chosen.append(_shrunk(best, gain))
+        best = max(good, key=lambda t: (not chosen and not _has_faults(t), -t.doubt, len(_coverage(t) - covered)))
+        chosen.append(_shrunk(best, _coverage(best) - covered))
         covered |= _coverage(chosen[-1])
+        good = [trial for trial in good if _coverage(trial) - covered]
     return chosen
 
 
 def _coverage(trial: Trial) -> set[Hashable]:
-    """An inbound activity counts as reached while it waits, so its message counts as well."""
-    awaited = [request.port for request in trial.scenario.requests if not trial.reached.isdisjoint(request.port.nodes)]
-    return {*trial.reached, *awaited}
+    """An inbound activity counts as reached while it waits, so taking its message counts as well."""
+    return {*trial.reached, *(("taken", event.line) for event in trial.trace if event.kind == "in")}
 
 
 def _has_faults(trial: Trial) -> bool:
-    return any(payload.fault for each in trial.exchanges for payload in (each.sent, each.received) if payload)
+    refused = any(exchange.received and exchange.received.fault for exchange in trial.exchanges)
+    return refused or any(event.kind == "fault" for event in trial.trace)
 
 
 def _shrunk(trial: Trial, gain: set[Hashable]) -> Trial:
     def still_serves(simpler: Trial) -> bool:
-        if not (simpler.is_complete and gain <= _coverage(simpler) and simpler.as_case):
+        if not (simpler.is_complete and simpler.as_case and gain <= _coverage(simpler)):
+            return False
+        if _has_faults(simpler) > _has_faults(trial):
             return False
         return simpler.is_valid >= trial.is_valid and not simpler.doubt & ~trial.doubt
 

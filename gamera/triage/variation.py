@@ -42,8 +42,7 @@ class Variation:
         self._scenario = parent.scenario
 
     def make(self) -> Scenario:
-        rng, cast = self._rng, self._lab.stage.cast
-        talks = len(cast.inbound) > 1 or any(len(port.nodes) > 1 for port in cast.inbound.values())
+        rng, talks = self._rng, self._lab.stage.cast.converses
         is_timed = bool(self._lab.timers or self._aim.timers)
         weights: dict[Callable[[], Scenario | None], float] = {
             self._change_value: 6,
