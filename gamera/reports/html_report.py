@@ -13,7 +13,7 @@ from gamera.reports.wording import headline
 from gamera.runner.results import Results
 
 _PAGE = Path(__file__).with_name("page")
-_STYLES = ("theme", "frame", "mutants", "views")
+_STYLES = ("theme", "frame", "mutants", "views", "diagram")
 # They run as one module, so each may use what the earlier ones declare.
 _SCRIPTS = (
     *("dom", "model", "state", "summary", "diffs", "detail", "list"),

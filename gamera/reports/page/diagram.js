@@ -21,7 +21,12 @@ const ICONS = {
   scope: "M4 1H1v10h3M8 1h3v10H8",
   sequence: "M1 2h10M1 6h10M1 10h10",
 };
-Object.assign(ICONS, { rethrow: ICONS.throw, compensateScope: ICONS.compensate, repeatUntil: ICONS.while, forEach: ICONS.while });
+Object.assign(ICONS, {
+  rethrow: ICONS.throw,
+  compensateScope: ICONS.compensate,
+  repeatUntil: ICONS.while,
+  forEach: ICONS.while,
+});
 
 const canFold = (part) => part.parent !== null && part.children.length > 0 && !isArm(part) && !isHandler(part);
 const shownMutants = (part) => (part.folded ? mutantsWithin(part) : part.mutants);
@@ -46,32 +51,41 @@ function foldLargeProcess() {
 }
 
 function roundedPath(points) {
-  const distinct = points.filter(([x, y], at) => !at || Math.abs(x - points[at - 1][0]) + Math.abs(y - points[at - 1][1]) > 0.01);
+  const distinct = points.filter(
+    ([x, y], at) => !at || Math.abs(x - points[at - 1][0]) + Math.abs(y - points[at - 1][1]) > 0.01,
+  );
   const towards = ([x, y], [toX, toY]) => {
     const share = Math.min(0.5, 7 / Math.hypot(toX - x, toY - y));
     return [x + (toX - x) * share, y + (toY - y) * share];
   };
-  return distinct.map((point, at) => {
-    if (!at || at === distinct.length - 1) return `${at ? "L" : "M"}${point}`;
-    return `L${towards(point, distinct[at - 1])}Q${point} ${towards(point, distinct[at + 1])}`;
-  }).join("");
+  return distinct
+    .map((point, at) => {
+      if (!at || at === distinct.length - 1) return `${at ? "L" : "M"}${point}`;
+      return `L${towards(point, distinct[at - 1])}Q${point} ${towards(point, distinct[at + 1])}`;
+    })
+    .join("");
 }
 
 function badge(counts, x, y) {
   if (!counts.total) return null;
   const text = countOf(counts);
   const width = 12 + 6.5 * text.length;
-  return svg("g.badge", null,
+  return svg(
+    "g.badge",
+    null,
     svg("rect", { x: x - width, y: y - 8, width, height: 16, rx: 8 }),
-    svg("text", { x: x - width / 2, y: y + 3.5 }, text));
+    svg("text", { x: x - width / 2, y: y + 3.5 }, text),
+  );
 }
 
 /** How much of a part with survivors is killed all the same. */
 function meter({ alive, score }, x, y, width) {
-  return alive > 0 && [
-    svg("rect.meter", { x, y, width, height: 2.5, rx: 1 }),
-    svg("rect.meter.killed", { x, y, width: (width * score) / 100, height: 2.5, rx: 1 }),
-  ];
+  return (
+    alive > 0 && [
+      svg("rect.meter", { x, y, width, height: 2.5, rx: 1 }),
+      svg("rect.meter.killed", { x, y, width: (width * score) / 100, height: 2.5, rx: 1 }),
+    ]
+  );
 }
 
 function makePen(onFold) {
@@ -85,9 +99,18 @@ function makePen(onFold) {
     const counts = tally(group);
     const description = [part.label, part.note, inWords(counts)].filter(Boolean);
     const onclick = () => showPlace(part, part.label, group);
-    const element = svg(`g.part.${worst(counts)}`,
-      { transform: `translate(${x} ${y})`, role: "button", tabindex: -1, "aria-label": description.join(": "), onclick },
-      svg("title", null, description.join("\n")), draw(counts));
+    const element = svg(
+      `g.part.${worst(counts)}`,
+      {
+        transform: `translate(${x} ${y})`,
+        role: "button",
+        tabindex: -1,
+        "aria-label": description.join(": "),
+        onclick,
+      },
+      svg("title", null, description.join("\n")),
+      draw(counts),
+    );
     elements.set(part, element);
     layers.parts.push(element);
   }
@@ -96,20 +119,31 @@ function makePen(onFold) {
       event.stopPropagation();
       onFold(part, !part.folded);
     };
-    return canFold(part) && svg("g.fold", { transform: `translate(${x} ${y})`, onclick },
-      svg("title", null, part.folded ? "Unfold" : "Fold"),
-      svg("circle", { r: 7 }), svg("path", { d: part.folded ? "M-3 0h6M0-3v6" : "M-3 0h6" }));
+    return (
+      canFold(part) &&
+      svg(
+        "g.fold",
+        { transform: `translate(${x} ${y})`, onclick },
+        svg("title", null, part.folded ? "Unfold" : "Fold"),
+        svg("circle", { r: 7 }),
+        svg("path", { d: part.folded ? "M-3 0h6M0-3v6" : "M-3 0h6" }),
+      )
+    );
   };
   return {
-    layers, elements,
-    line: (points, ending) => layers.lines.push(svg(ending ? "path.line.arrow" : "path.line", { d: roundedPath(points) })),
+    layers,
+    elements,
+    line: (points, ending) =>
+      layers.lines.push(svg(ending ? "path.line.arrow" : "path.line", { d: roundedPath(points) })),
     bar: (left, right, y) => layers.lines.push(svg("path.fork", { d: `M${left} ${y}H${right}` })),
     frame: (kind, frame) => layers.frames.push(svg(`rect.frame.${kind}`, { ...frame, rx: 12 })),
     finish: ({ x, y }) => layers.parts.push(svg("circle.end", { cx: x + 9, cy: y + 9, r: 7 })),
     card(part, frame) {
       const { width, height } = frame;
       const shape = DECISIONS.has(part.kind)
-        ? svg("path.shape", { d: `M10 0H${width - 10}L${width} ${height / 2}L${width - 10} ${height}H10L0 ${height / 2}z` })
+        ? svg("path.shape", {
+            d: `M10 0H${width - 10}L${width} ${height / 2}L${width - 10} ${height}H10L0 ${height / 2}z`,
+          })
         : svg("rect.shape", { width, height, rx: 8 });
       const note = `${part.name ? part.kind : ""} ${part.kind === "if" ? "" : (part.note ?? "")}`.trim();
       const top = (counts) => (note ? 19 : 26) - (counts.alive ? 2 : 0);
@@ -127,19 +161,33 @@ function makePen(onFold) {
     pill(part, text, whole, frame) {
       const { x, y, width, height } = frame;
       const body = [svg("rect.shape", { width, height, rx: height / 2 }), svg("text.label", { x: 12, y: 15 }, text)];
-      if (part) interactive(part, frame, (counts) => [body, badge(counts, width - 3, height / 2), foldHandle(part, 0, height / 2)]);
-      else layers.parts.push(svg("g.condition", { transform: `translate(${x} ${y})` }, svg("title", null, whole), body));
+      if (part)
+        interactive(part, frame, (counts) => [
+          body,
+          badge(counts, width - 3, height / 2),
+          foldHandle(part, 0, height / 2),
+        ]);
+      else
+        layers.parts.push(svg("g.condition", { transform: `translate(${x} ${y})` }, svg("title", null, whole), body));
     },
     link({ name, from, to }) {
       if (!from || !to || standIn(from) === standIn(to)) return;
       const points = routeOfLink(standIn(from).exit, standIn(to).entry, boxes);
       const [x, y] = points[1];
       const across = points[2][0] - x;
-      layers.lines.push(svg("g.link", null,
-        svg("title", null, `link ${name}`),
-        svg("path", { d: roundedPath(points) }),
-        svg("text", { x: x + across / 2 + (across ? 0 : 5), y: y - 4, "text-anchor": across ? "middle" : "start" },
-          clipped(name, 24))));
+      layers.lines.push(
+        svg(
+          "g.link",
+          null,
+          svg("title", null, `link ${name}`),
+          svg("path", { d: roundedPath(points) }),
+          svg(
+            "text",
+            { x: x + across / 2 + (across ? 0 : 5), y: y - 4, "text-anchor": across ? "middle" : "start" },
+            clipped(name, 24),
+          ),
+        ),
+      );
     },
   };
 }
@@ -154,10 +202,27 @@ function diagramView(panel) {
     block.draw(pen, GAP, GAP / 2);
     links.forEach(pen.link);
     size = { width: block.width + 2 * GAP, height: block.height + GAP };
-    const marker = (id) => svg("marker", { id, viewBox: "0 0 8 8", refX: 7.5, refY: 4, markerWidth: 7, markerHeight: 7,
-      markerUnits: "userSpaceOnUse", orient: "auto" }, svg("path", { d: "M0 0l8 4-8 4z" }));
-    picture = svg("svg.diagram", { viewBox: `0 0 ${size.width} ${size.height}`, role: "group", "aria-label": "Process diagram" },
-      svg("defs", null, marker("arrow"), marker("link-arrow")), Object.values(pen.layers));
+    const marker = (id) =>
+      svg(
+        "marker",
+        {
+          id,
+          viewBox: "0 0 8 8",
+          refX: 7.5,
+          refY: 4,
+          markerWidth: 7,
+          markerHeight: 7,
+          markerUnits: "userSpaceOnUse",
+          orient: "auto",
+        },
+        svg("path", { d: "M0 0l8 4-8 4z" }),
+      );
+    picture = svg(
+      "svg.diagram",
+      { viewBox: `0 0 ${size.width} ${size.height}`, role: "group", "aria-label": "Process diagram" },
+      svg("defs", null, marker("arrow"), marker("link-arrow")),
+      Object.values(pen.layers),
+    );
     zoom(scale ?? Math.max(0.8, fitting()));
     put(canvas, picture);
     mark();
@@ -211,13 +276,24 @@ function diagramView(panel) {
   });
 
   const key = (status, text) => html(`span.tag.${status}`, null, sign(status), text);
-  put(panel,
-    html("div.toolbar", null,
-      html("span.legend", null, key("survived", "has survivors"), key("not-covered", "not covered"), key("killed", "all killed")),
+  put(
+    panel,
+    html(
+      "div.toolbar",
+      null,
+      html(
+        "span.legend",
+        null,
+        key("survived", "has survivors"),
+        key("not-covered", "not covered"),
+        key("killed", totals["not-run"] ? "all that ran are killed" : "all killed"),
+      ),
       button("", () => zoom(scale / 1.25), { "aria-label": "Zoom out" }, "−"),
       button("", () => zoom(scale * 1.25), { "aria-label": "Zoom in" }, "+"),
-      button("", () => zoom(fitting()), null, "Fit")),
-    canvas);
+      button("", () => zoom(fitting()), null, "Fit"),
+    ),
+    canvas,
+  );
   foldLargeProcess();
   draw();
   canvas.scrollLeft = data.outline.entry[0] * scale - canvas.clientWidth / 2;

@@ -49,24 +49,28 @@ function diffLine(kind, pieces, indent = 0) {
 }
 
 function sourceDiff(mutant) {
-  return html("div.diff", null, hunksOf(mutant.patches).map((hunk) => {
-    const before = sideOf(hunk, (patch) => source.slice(patch.start, patch.end));
-    const after = sideOf(hunk, (patch) => patch.text);
-    const indent = [...before, ...after].reduce((least, line) => Math.min(least, textOfLine(line).search(/\S/)), 999);
-    // A removal that starts and ends at line breaks leaves its neighbours as they were.
-    const shared = (end, take) => {
-      const lines = [];
-      while (before.length && after.length && textOfLine(before.at(end)) === textOfLine(after.at(end))) {
-        after[take]();
-        lines.push(diffLine("same", [[textOfLine(before[take]()), false]], indent));
-      }
-      return lines;
-    };
-    const [above, below] = [shared(0, "shift"), shared(-1, "pop").reverse()];
-    const side = (kind, lines) => some(lines, (line) => diffLine(kind, line, indent), MOST_DIFF_LINES);
-    const place = html("div.place", null, `line ${lineAt(hunk.start)}`);
-    return [place, above, side("removed", before), side("added", after), below];
-  }));
+  return html(
+    "div.diff",
+    null,
+    hunksOf(mutant.patches).map((hunk) => {
+      const before = sideOf(hunk, (patch) => source.slice(patch.start, patch.end));
+      const after = sideOf(hunk, (patch) => patch.text);
+      const indent = [...before, ...after].reduce((least, line) => Math.min(least, textOfLine(line).search(/\S/)), 999);
+      // A removal that starts and ends at line breaks leaves its neighbours as they were.
+      const shared = (end, take) => {
+        const lines = [];
+        while (before.length && after.length && textOfLine(before.at(end)) === textOfLine(after.at(end))) {
+          after[take]();
+          lines.push(diffLine("same", [[textOfLine(before[take]()), false]], indent));
+        }
+        return lines;
+      };
+      const [above, below] = [shared(0, "shift"), shared(-1, "pop").reverse()];
+      const side = (kind, lines) => some(lines, (line) => diffLine(kind, line, indent), MOST_DIFF_LINES);
+      const place = html("div.place", null, `line ${lineAt(hunk.start)}`);
+      return [place, above, side("removed", before), side("added", after), below];
+    }),
+  );
 }
 
 /** By the longest common subsequence of lines. The runner cuts messages short, so the table stays small. */
@@ -79,13 +83,16 @@ function messageDiff({ expected, actual }) {
     }
   }
   const lines = [];
-  for (let i = 0, j = 0; i < before.length || j < after.length; ) {
+  for (let i = 0, j = 0; i < before.length || j < after.length;) {
     if (before[i] === after[j]) lines.push(["same", before[i++], j++]);
     else if (j === after.length || (i < before.length && common[i + 1][j] >= common[i][j + 1])) {
       lines.push(["removed", before[i++]]);
     } else lines.push(["added", after[j++]]);
   }
-  return html("div.diff.message", { tabindex: 0 },
+  return html(
+    "div.diff.message",
+    { tabindex: 0 },
     html("div.place", null, "− from the original, + from the mutant"),
-    lines.map(([kind, text]) => diffLine(kind, [[text, false]])));
+    lines.map(([kind, text]) => diffLine(kind, [[text, false]])),
+  );
 }

@@ -41,8 +41,18 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "
 const clipped = (text, most) => (text.length <= most ? text : `${[...text].slice(0, most - 1).join("")}…`);
 
 function table(headings, rows) {
-  const head = html("tr", null, headings.map((heading) => html("th", { scope: "col" }, heading)));
-  const body = rows.map((cells) => html("tr", null, cells.map((cell) => html("td", null, cell))));
+  const head = html(
+    "tr",
+    null,
+    headings.map((heading) => html("th", { scope: "col" }, heading)),
+  );
+  const body = rows.map((cells) =>
+    html(
+      "tr",
+      null,
+      cells.map((cell) => html("td", null, cell)),
+    ),
+  );
   return html("div.wide", null, html("table.plain", null, html("thead", null, head), html("tbody", null, body)));
 }
 

@@ -13,7 +13,7 @@ const isHandler = (part) => HANDLERS.has(part.kind) && part.parent.kind !== "pic
 
 const ruler = document.createElement("canvas").getContext("2d");
 const themeValue = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
-// As in views.css.
+// As in diagram.css.
 const FONTS = {
   title: `600 12px ${themeValue("--sans")}`,
   note: `10.5px ${themeValue("--sans")}`,
@@ -59,7 +59,14 @@ function stack(blocks, gap = GAP) {
     stops: blocks.at(-1)?.stops,
     draw(pen, x, y) {
       blocks.forEach((block, position) => {
-        if (position && !blocks[position - 1].stops) pen.line([[x + axis, y - gap], [x + axis, y]], "arrow");
+        if (position && !blocks[position - 1].stops)
+          pen.line(
+            [
+              [x + axis, y - gap],
+              [x + axis, y],
+            ],
+            "arrow",
+          );
         block.draw(pen, x + axis - block.axis, y);
         y += block.height + gap;
       });
@@ -91,8 +98,22 @@ function branches(head, arms) {
       head.draw(pen, axis - head.axis, y);
       arms.forEach((arm, position) => {
         const at = x + shift + row.axes[position];
-        pen.line([[axis, y + head.height], [axis, fork], [at, fork], [at, y + top]], "arrow");
-        if (!arm.stops) pen.line([[at, y + top + arm.height], [at, join], [axis, join], [axis, y + height]]);
+        pen.line(
+          [
+            [axis, y + head.height],
+            [axis, fork],
+            [at, fork],
+            [at, y + top],
+          ],
+          "arrow",
+        );
+        if (!arm.stops)
+          pen.line([
+            [at, y + top + arm.height],
+            [at, join],
+            [axis, join],
+            [axis, y + height],
+          ]);
         arm.draw(pen, at - arm.axis, y + top);
       });
     },
@@ -101,13 +122,24 @@ function branches(head, arms) {
 
 const isArm = (part) => ["elseif", "else", "onMessage", "onAlarm"].includes(part.kind);
 const armOf = (part) =>
-  stack([pill(part, part.kind === "elseif" ? part.note || part.kind : `${part.kind} ${part.note ?? ""}`.trim()),
-    ...part.children.map(blockOf)], 0.8 * GAP);
+  stack(
+    [
+      pill(part, part.kind === "elseif" ? part.note || part.kind : `${part.kind} ${part.note ?? ""}`.trim()),
+      ...part.children.map(blockOf),
+    ],
+    0.8 * GAP,
+  );
 
 function layOutIf(part) {
-  const then = stack([pill(null, part.note ?? "then"), ...part.children.filter((each) => !isArm(each)).map(blockOf)], 0.8 * GAP);
+  const then = stack(
+    [pill(null, part.note ?? "then"), ...part.children.filter((each) => !isArm(each)).map(blockOf)],
+    0.8 * GAP,
+  );
   const arms = [then, ...part.children.filter(isArm).map(armOf)];
-  return branches(card(part), part.children.some((each) => each.kind === "else") ? arms : [...arms, pill(null, "else")]);
+  return branches(
+    card(part),
+    part.children.some((each) => each.kind === "else") ? arms : [...arms, pill(null, "else")],
+  );
 }
 
 /** The test comes before the body, or in a repeatUntil after it. */
@@ -118,20 +150,55 @@ function layOutLoop(part) {
   const [margin, top] = [1.4 * GAP, testsLast ? 1.2 * GAP : GAP / 2];
   const [width, height] = [inner.width + 2 * margin, top + inner.height + (testsLast ? 0.6 : 1.6) * GAP];
   return {
-    width, height, axis: margin + inner.axis,
+    width,
+    height,
+    axis: margin + inner.axis,
     draw(pen, x, y) {
       const [axis, left, right] = [x + margin + inner.axis, x + margin / 2, x + width - margin / 2];
       const bottom = y + top + inner.height;
       const level = testsLast ? bottom - head.height / 2 : y + top + head.height / 2;
       pen.frame("loop", { x, y: y + 2, width, height: height - 2 });
-      pen.line([[axis, y], [axis, y + top]], testsLast ? "arrow" : "");
+      pen.line(
+        [
+          [axis, y],
+          [axis, y + top],
+        ],
+        testsLast ? "arrow" : "",
+      );
       if (testsLast) {
-        pen.line([[axis - head.axis, level], [left, level], [left, y + 9], [axis, y + 9]], "arrow");
-        pen.line([[axis, bottom], [axis, y + height]]);
+        pen.line(
+          [
+            [axis - head.axis, level],
+            [left, level],
+            [left, y + 9],
+            [axis, y + 9],
+          ],
+          "arrow",
+        );
+        pen.line([
+          [axis, bottom],
+          [axis, y + height],
+        ]);
       } else {
         const [back, out] = [bottom + GAP / 2, bottom + 1.1 * GAP];
-        if (!body.stops) pen.line([[axis, bottom], [axis, back], [left, back], [left, level], [axis - head.axis, level]], "arrow");
-        pen.line([[axis + head.axis, level], [right, level], [right, out], [axis, out], [axis, y + height]]);
+        if (!body.stops)
+          pen.line(
+            [
+              [axis, bottom],
+              [axis, back],
+              [left, back],
+              [left, level],
+              [axis - head.axis, level],
+            ],
+            "arrow",
+          );
+        pen.line([
+          [axis + head.axis, level],
+          [right, level],
+          [right, out],
+          [axis, out],
+          [axis, y + height],
+        ]);
       }
       inner.draw(pen, x + margin, y + top);
     },
@@ -158,17 +225,32 @@ const links = [];
 /** The first of a few right-angled routes that crosses the fewest boxes. */
 function routeOfLink([x, y], [toX, toY], boxes) {
   const [below, above, aside] = [y + 0.7 * GAP, toY - 0.8 * GAP, (CARD.width + GAP) / 2];
-  const via = (lane) => [[x, y], [x, below], [lane, below], [lane, above], [toX, above], [toX, toY]];
-  const direct = (level) => [[x, y], [x, level], [toX, level], [toX, toY]];
+  const via = (lane) => [
+    [x, y],
+    [x, below],
+    [lane, below],
+    [lane, above],
+    [toX, above],
+    [toX, toY],
+  ];
+  const direct = (level) => [
+    [x, y],
+    [x, level],
+    [toX, level],
+    [toX, toY],
+  ];
   const routes = [
     ...(below < above ? [direct(above), direct(below)] : []),
     ...[x + aside, x - aside, toX + aside, toX - aside].map(via),
   ];
   const crosses = (box, [fromX, fromY], [endX, endY]) =>
-    Math.max(fromX, endX) > box.x && Math.min(fromX, endX) < box.x + box.width &&
-    Math.max(fromY, endY) > box.y + 1 && Math.min(fromY, endY) < box.y + box.height - 1;
-  const crossings = routes.map((route) =>
-    boxes.filter((box) => route.slice(1).some((point, at) => crosses(box, route[at], point))).length);
+    Math.max(fromX, endX) > box.x &&
+    Math.min(fromX, endX) < box.x + box.width &&
+    Math.max(fromY, endY) > box.y + 1 &&
+    Math.min(fromY, endY) < box.y + box.height - 1;
+  const crossings = routes.map(
+    (route) => boxes.filter((box) => route.slice(1).some((point, at) => crosses(box, route[at], point))).length,
+  );
   return routes[crossings.indexOf(Math.min(...crossings))];
 }
 
@@ -180,7 +262,11 @@ function lanesOf(flow) {
   function place(part) {
     if (placed.has(part)) return placed.get(part);
     placed.set(part, null); // so that a cycle of links ends
-    const earlier = part.incoming.map((link) => branchHolding(link.from)).filter(Boolean).map(place).filter(Boolean);
+    const earlier = part.incoming
+      .map((link) => branchHolding(link.from))
+      .filter(Boolean)
+      .map(place)
+      .filter(Boolean);
     const top = largest(earlier.map((each) => each.top + each.block.height + 2.4 * GAP));
     const follows = (each) => each.lane.at(-1) === each && part.incoming.some((link) => link.from === each.part);
     const lane = earlier.find(follows)?.lane ?? lanes[lanes.push([]) - 1];
@@ -195,20 +281,35 @@ function lanesOf(flow) {
 
 function layOutFlow(part) {
   const lanes = lanesOf(part);
-  const row = sideBySide(lanes.map((lane) => ({
-    ...stack(lane.map((item) => item.block)),
-    height: lane.at(-1).top + lane.at(-1).block.height,
-  })));
+  const row = sideBySide(
+    lanes.map((lane) => ({
+      ...stack(lane.map((item) => item.block)),
+      height: lane.at(-1).top + lane.at(-1).block.height,
+    })),
+  );
   const middle = (row.axes[0] + row.axes.at(-1)) / 2;
   const height = row.height + 2 * GAP;
   const parallel = {
-    height, width: row.width, axis: middle,
+    height,
+    width: row.width,
+    axis: middle,
     draw(pen, x, y) {
       lanes.forEach((lane, position) => {
         const at = x + row.axes[position];
         const [first, last] = [lane[0], lane.at(-1)];
-        if (!first.waits) pen.line([[at, y], [at, y + GAP]], "arrow");
-        if (!last.part.sources && !last.block.stops) pen.line([[at, y + GAP + last.top + last.block.height], [at, y + height]]);
+        if (!first.waits)
+          pen.line(
+            [
+              [at, y],
+              [at, y + GAP],
+            ],
+            "arrow",
+          );
+        if (!last.part.sources && !last.block.stops)
+          pen.line([
+            [at, y + GAP + last.top + last.block.height],
+            [at, y + height],
+          ]);
         for (const { block, top } of lane) block.draw(pen, at - block.axis, y + GAP + top);
       });
       for (const level of [y, y + height]) pen.bar(x + row.axes[0] - GAP, x + row.axes.at(-1) + GAP, level);
@@ -225,18 +326,33 @@ function framed(kind, body, handlers) {
   const width = body.width + 2 * padding + (arms.length ? beside.width + 2 * padding : 0);
   const height = Math.max(body.height, beside.height + 2 * padding) + 2 * padding;
   return {
-    width, height, axis: padding + body.axis, stops: body.stops && !arms.length,
+    width,
+    height,
+    axis: padding + body.axis,
+    stops: body.stops && !arms.length,
     draw(pen, x, y) {
       const axis = x + padding + body.axis;
       if (kind !== "process") {
         pen.frame(kind, { x, y, width, height });
-        pen.line([[axis, y], [axis, y + padding]]);
-        if (!body.stops) pen.line([[axis, y + padding + body.height], [axis, y + height]]);
+        pen.line([
+          [axis, y],
+          [axis, y + padding],
+        ]);
+        if (!body.stops)
+          pen.line([
+            [axis, y + padding + body.height],
+            [axis, y + height],
+          ]);
       }
       body.draw(pen, x + padding, y + padding);
       arms.forEach((arm, position) => {
         const left = x + body.width + 2 * padding + beside.lefts[position];
-        pen.frame("handler", { x: left, y: y + padding, width: arm.width + 2 * padding, height: arm.height + 2 * padding });
+        pen.frame("handler", {
+          x: left,
+          y: y + padding,
+          width: arm.width + 2 * padding,
+          height: arm.height + 2 * padding,
+        });
         arm.draw(pen, left + padding, y + 2 * padding);
       });
     },
@@ -248,13 +364,22 @@ function shapeOf(part) {
   const handlers = part.children.filter(isHandler);
   const body = () => part.children.filter((child) => !isHandler(child)).map(blockOf);
   switch (part.kind) {
-    case "sequence": return stack([pill(part, part.label), ...body()]);
-    case "if": return layOutIf(part);
-    case "pick": return branches(card(part), part.children.map(armOf));
-    case "flow": return layOutFlow(part);
-    case "while": case "repeatUntil": case "forEach": return layOutLoop(part);
-    case "process": return framed("process", stack([card(part), ...body(), finish]), handlers);
-    default: return framed("scope", stack([card(part), ...body()]), handlers);
+    case "sequence":
+      return stack([pill(part, part.label), ...body()]);
+    case "if":
+      return layOutIf(part);
+    case "pick":
+      return branches(card(part), part.children.map(armOf));
+    case "flow":
+      return layOutFlow(part);
+    case "while":
+    case "repeatUntil":
+    case "forEach":
+      return layOutLoop(part);
+    case "process":
+      return framed("process", stack([card(part), ...body(), finish]), handlers);
+    default:
+      return framed("scope", stack([card(part), ...body()]), handlers);
   }
 }
 

@@ -30,7 +30,12 @@ function showTabs() {
       showView(views.at((position + step) % views.length));
       currentView().tab.focus();
     };
-    view.tab = button("", () => showView(view), { role: "tab", id: `tab-${view.id}`, "aria-controls": `view-${view.id}`, onkeydown }, view.label);
+    view.tab = button(
+      "",
+      () => showView(view),
+      { role: "tab", id: `tab-${view.id}`, "aria-controls": `view-${view.id}`, onkeydown },
+      view.label,
+    );
     view.panel = html("div.view", { role: "tabpanel", id: `view-${view.id}`, "aria-labelledby": `tab-${view.id}` });
     byId("tabs").append(view.tab);
     byId("views").append(view.panel);

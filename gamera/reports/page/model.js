@@ -35,7 +35,19 @@ function unpack([id, line, edit, outcome, reached, patches, differed, duplicateO
     difference = { test, track, position, expected, actual: shared[differed[1]] };
   }
   return {
-    id, line, operator, original, replacement, status, reason, killedBy, row, difference, duplicateOf, anchor, triage,
+    id,
+    line,
+    operator,
+    original,
+    replacement,
+    status,
+    reason,
+    killedBy,
+    row,
+    difference,
+    duplicateOf,
+    anchor,
+    triage,
     racy,
     fate: duplicateOf ? "duplicate" : status,
     group: operator.includes("+") ? "combined" : operator,
@@ -89,7 +101,10 @@ function grouped(items, key) {
 
 const totals = tally(mutants);
 const operators = [...grouped(mutants, (mutant) => mutant.group)].map(([code, group]) => ({
-  code, group, counts: tally(group), summary: data.operators[code] ?? "",
+  code,
+  group,
+  counts: tally(group),
+  summary: data.operators[code] ?? "",
 }));
 
 // Parts are what the diagram shows: activities, branches and handlers.
@@ -102,7 +117,7 @@ const parts = [];
 })(data.outline, null);
 
 function partHolding(start, end) {
-  for (let part = data.outline; ; ) {
+  for (let part = data.outline; ;) {
     const child = part.children[lastAtMost(part.children, start, (each) => each.start)];
     if (!child || end > child.end || start >= child.end) return part;
     part = child;
@@ -129,7 +144,7 @@ for (const mutant of mutants) {
   const spans = (mutant.spans = spansOf(mutant));
   const separate = mutant.group === "combined" ? spans : [[spans[0][0], spans.at(-1)[1]]];
   mutant.parts = [...new Set(separate.map(([start, end]) => partHolding(start, end)))];
-  mutant.lines = mutant.group === "combined" ? [...new Set(spans.map(([at]) => lineAt(at)))] : [lineAt(spans[0][0])];
+  mutant.lines = mutant.group === "combined" ? [...new Set(spans.map(([at]) => lineAt(at)))] : [mutant.line];
   for (const part of mutant.parts) part.mutants.push(mutant);
 }
 

@@ -8,7 +8,8 @@ const TOKEN_CLASSES = ["", "punctuation", "element", "attribute", "value", "comm
 function highlight() {
   const kinds = new Uint8Array(source.length);
   const paint = (name, start, text) => kinds.fill(TOKEN_CLASSES.indexOf(name), start, start + text.length);
-  const tokens = /(<!--[^]*?-->|<\?[^]*?\?>)|<!\[CDATA\[[^]*?\]\]>|(<\/?)([^\s<>/]+)(?:[^>"']+|"[^"]*"|'[^']*')*>|(\$[\w.-]+)/g;
+  const tokens =
+    /(<!--[^]*?-->|<\?[^]*?\?>)|<!\[CDATA\[[^]*?\]\]>|(<\/?)([^\s<>/]+)(?:[^>"']+|"[^"]*"|'[^']*')*>|(\$[\w.-]+)/g;
   for (const { 0: token, 1: comment, 2: opening, 3: name, 4: variable, index } of source.matchAll(tokens)) {
     if (comment || variable) paint(comment ? "comment" : "variable", index, token);
     if (!name) continue;
@@ -51,13 +52,16 @@ function rowText(row, kinds) {
   const cuts = new Set([...marks, ...chosen].flatMap(({ start, end }) => [start, end]));
   const pieces = [];
   for (let start = row.start, end; start < row.end; start = end) {
-    for (end = start + 1; end < row.end && kinds[end] === kinds[start] && !cuts.has(end); ) end++;
+    for (end = start + 1; end < row.end && kinds[end] === kinds[start] && !cuts.has(end);) end++;
     const covers = (span) => span.start <= start && start < span.end;
     const here = marks.filter(covers).map((mark) => mark.mutant);
     const classes = [TOKEN_CLASSES[kinds[start]], chosen.some(covers) && "chosen"].filter(Boolean);
     const text = source.slice(start, end);
     if (here.length) {
-      const title = here.slice(0, 12).map((each) => `${each.id}: ${each.original} → ${each.replacement}`).join("\n");
+      const title = here
+        .slice(0, 12)
+        .map((each) => `${each.id}: ${each.original} → ${each.replacement}`)
+        .join("\n");
       const onclick = () => showPlace(row, `${clipped(text, 14)} in line ${row.line}`, here);
       pieces.push(html(["mark", worst(tally(here)), ...classes].join("."), { title, onclick }, text));
     } else pieces.push(classes.length ? html(["span", ...classes].join("."), null, text) : text);
@@ -70,13 +74,23 @@ function rowElement(row, kinds) {
   const counts = tally(group);
   const fate = worst(counts);
   const description = `Line ${row.line}: ${inWords(counts)}`;
-  return html(counts.alive ? `div.line.${fate}` : "div.line", { "data-line": row.line },
-    html("span.gutter", null,
-      group.length > 0 && button(`.count.${fate}`, () => showPlace(row, `line ${row.line}`, group),
-        { title: description, "aria-label": description, "data-start": row.start },
-        countOf(counts)),
-      html("span.number", null, row.start === lineStarts[row.line - 1] ? row.line : "↪")),
-    html("code", null, rowText(row, kinds)));
+  return html(
+    counts.alive ? `div.line.${fate}` : "div.line",
+    { "data-line": row.line },
+    html(
+      "span.gutter",
+      null,
+      group.length > 0 &&
+        button(
+          `.count.${fate}`,
+          () => showPlace(row, `line ${row.line}`, group),
+          { title: description, "aria-label": description, "data-start": row.start },
+          countOf(counts),
+        ),
+      html("span.number", null, row.start === lineStarts[row.line - 1] ? row.line : "↪"),
+    ),
+    html("code", null, rowText(row, kinds)),
+  );
 }
 
 function sourceView(panel) {
@@ -84,8 +98,11 @@ function sourceView(panel) {
   const sheet = html("div.sheet");
   const widest = largest(rows.map((row) => row.end - row.start));
   const size = { height: `${rows.length * ROW_HEIGHT}px`, width: `calc(${widest}ch + 130px)` };
-  const pane = html("div.source", { tabindex: 0, role: "region", "aria-label": "Source", onscroll: () => draw(false) },
-    html("div.extent", { style: size }, sheet));
+  const pane = html(
+    "div.source",
+    { tabindex: 0, role: "region", "aria-label": "Source", onscroll: () => draw(false) },
+    html("div.extent", { style: size }, sheet),
+  );
   let drawnFrom;
 
   function draw(always) {
@@ -95,7 +112,10 @@ function sourceView(panel) {
     const focused = sheet.contains(document.activeElement) && document.activeElement.dataset.start;
     const count = 120 + Math.ceil(Math.max(innerHeight, screen.height) / ROW_HEIGHT);
     sheet.style.top = `${from * ROW_HEIGHT}px`;
-    put(sheet, rows.slice(from, from + count).map((row) => rowElement(row, kinds)));
+    put(
+      sheet,
+      rows.slice(from, from + count).map((row) => rowElement(row, kinds)),
+    );
     if (focused) (sheet.querySelector(`[data-start="${focused}"]`) ?? pane).focus({ preventScroll: true });
   }
 

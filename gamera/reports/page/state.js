@@ -69,6 +69,8 @@ function rememberInAddress() {
   addressTimer = setTimeout(() => {
     const fragment = new URLSearchParams({ view: state.view, ...(state.mutant && { mutant: state.mutant.id }) });
     // A sandboxed frame, as CI servers use, may refuse.
-    try { history.replaceState(null, "", `#${fragment}`); } catch {}
+    try {
+      history.replaceState(null, "", `#${fragment}`);
+    } catch {}
   }, 200);
 }
