@@ -25,6 +25,7 @@ from gamera.bpel.syntax import (
 )
 
 MAX_DEPTH = 100
+MAX_CHAIN = 500  # as in `a or b or c`, which nests in the tree though not in the text
 NAME = r"[^\d\W][\w.\-\xb7\u0300-\u036f\u203f\u2040]*"
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -91,6 +92,7 @@ class Reader:
         self._precedence = PRECEDENCE[version]
         self._bound: list[str] = []
         self._depth = 0
+        self._chain = 0
         self._tokens = _Tokens()
         self._tokens.source = self._text
         self._tokens.tokens = _TOKENIZERS[version].finditer(self._text)
@@ -138,9 +140,13 @@ class Reader:
         self._depth += 1
         if self._depth > MAX_DEPTH:
             raise ExpressionError(f"the expression is nested beyond the limit of {MAX_DEPTH} levels", self._start)
-        left = self._operand()
+        left, outer_chain = self._operand(), self._chain
         while self._precedence.get(self._next, 0) > floor:
+            self._chain += 1
+            if self._chain > MAX_CHAIN:
+                raise ExpressionError(f"the expression chains beyond the limit of {MAX_CHAIN} operators", self._start)
             left = self._infix(left)
+        self._chain = outer_chain
         self._depth -= 1
         return left
 

@@ -6,7 +6,7 @@ import codecs
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from lxml import etree
 
@@ -117,8 +117,19 @@ def malformed(cause: str, path: Path | None, line: int | None) -> InputError:
     return InputError(f"malformed XML: {cause}", path=path, line=line, remedy="Correct the markup there.")
 
 
-def safe_parser() -> etree.XMLParser:
-    return etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, collect_ids=False)
+class _Nothing(etree.Resolver):
+    def resolve(self, url: str | None, public_id: str | None, context: Any) -> Any:
+        return self.resolve_string("", context)
+
+
+def safe_parser(resolver: etree.Resolver | None = None, *, lenient: bool = False) -> etree.XMLParser:
+    """Whatever a document refers to is empty, unless `resolver` supplies it."""
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, collect_ids=False, recover=lenient, huge_tree=lenient
+    )
+    # With collect_ids off, libxml2 asks for an external DTD in spite of load_dtd.
+    parser.resolvers.add(resolver or _Nothing())
+    return parser
 
 
 def parse_text(text: str, path: Path | None = None) -> Element:

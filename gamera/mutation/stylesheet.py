@@ -58,8 +58,7 @@ class Stylesheet:
     def __init__(self, path: Path) -> None:
         self.path = path
         neighbours = _Neighbours(path)
-        parser = xml.safe_parser()
-        parser.resolvers.add(neighbours)
+        parser = xml.safe_parser(neighbours)
         root = etree.fromstring(_text_of(path).encode(), parser, base_url=f"{_USERS}main")
         elements = reversed(list(root.iter("*")))
         self.prefixes = {prefix: uri for element in elements for prefix, uri in element.nsmap.items() if prefix}

@@ -115,7 +115,7 @@ class Survey:
     def elements(self) -> dict[Node, xml.Element]:
         """The same document in lxml, for the XPath in operators' files."""
         # The text is known to be well-formed and free of entities; libxml2 is only fussier, about namespace names.
-        parser = etree.XMLParser(recover=True, huge_tree=True, resolve_entities=False, collect_ids=False)
+        parser = xml.safe_parser(lenient=True)
         text = xml.without_declaration(self.process.source.text)
         root = etree.fromstring(text.encode("utf-8", "replace"), parser)
         return dict(zip(_every_node(self.process.root), root.iter("*"), strict=True))

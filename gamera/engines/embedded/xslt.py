@@ -120,8 +120,7 @@ class Stylesheets:
 
     def _compile(self, path: Path, parameters: tuple[str, ...]) -> etree.XSLT | str:
         """lxml cannot pass nodes as parameters, so a stylesheet that imports the user's fetches them."""
-        parser = xml.safe_parser()
-        parser.resolvers.add(self._files)
+        parser = xml.safe_parser(self._files)
         outer = etree.fromstring(f'<stylesheet xmlns="{XSLT}" xmlns:gamera="{_OWN}" version="1.0"/>', parser)
         etree.SubElement(outer, f"{_XSL}import", href=_url(path))
         extensions: Any = {(_OWN, "meter"): self._meter, (_OWN, "argument"): lambda _, at: self._arguments[int(at)]}
