@@ -14,6 +14,17 @@ from gamera.errors import InputError
 
 QUERY_HANDLING = "http://www.activebpel.org/2006/09/bpel/extension/query_handling"
 
+# Designers use extensions without declaring them. Most are annotations; the rest change what an activity does.
+_ACTING_NAMESPACES = (
+    "http://schemas.oracle.com/bpel/extension",
+    "http://www.sun.com/wsbpel/2.0/process/executable/SUNExtension/ErrorHandling",
+)
+_ANNOTATIONS = frozenset({"annotation", "checkpoint", "dehydrate", "documentation", "editor", "trace"})
+_COPYING = frozenset({"assign", "copy", "from", "to", "query"})
+_ACTING_ATTRIBUTES = frozenset(
+    {"binaryCopy", "extension", "ignoreMissingFromData", "insertMissingToData", "nmProperty", "skipCondition"}
+)
+
 
 def require_supported(process: Process) -> None:
     uses = sorted(dict.fromkeys(unsupported_uses(process.root)), key=lambda use: use[0])
@@ -37,7 +48,8 @@ def unsupported_uses(root: Node) -> Iterator[tuple[int, str]]:
     while pending:
         node = pending.pop()
         for attribute in node.attributes:
-            if names.namespace_of(attribute) in required:
+            namespace = names.namespace_of(attribute)
+            if namespace in required or (namespace not in optional and _attribute_acts(attribute)):
                 yield node.line, f"the attribute {attribute}"
         if holds_expression(node):
             yield from _in_expression(node, root)
@@ -47,8 +59,19 @@ def unsupported_uses(root: Node) -> Iterator[tuple[int, str]]:
                 pending.append(child)
             elif node.kind in ("extensionActivity", "extensionAssignOperation") and namespace not in optional:
                 yield child.line, f"the {'activity' if node.is_activity else 'assign operation'} {child.kind}"
-            elif namespace in required:
+            elif namespace in required or (namespace not in optional and _element_acts(child, node)):
                 yield child.line, f"the element {child.kind}"
+
+
+def _attribute_acts(name: str) -> bool:
+    """The engine has the unprefixed `ignoreMissingFromData` and `insertMissingToData`, but no vendor's own."""
+    return name == "header" or (name.startswith("{") and names.local_name(name) in _ACTING_ATTRIBUTES)
+
+
+def _element_acts(element: Node, parent: Node) -> bool:
+    if names.local_name(element.kind) in _ANNOTATIONS:
+        return False
+    return parent.kind in _COPYING or names.namespace_of(element.kind) in _ACTING_NAMESPACES
 
 
 def _in_expression(node: Node, root: Node) -> Iterator[tuple[int, str]]:
@@ -57,10 +80,13 @@ def _in_expression(node: Node, root: Node) -> Iterator[tuple[int, str]]:
         yield node.line, f"the language {language_uri(node, root)}"
         return
     try:
-        calls = parse(node.text, node.prefixes, version).calls() if "(" in node.text else []
+        tree = parse(node.text, node.prefixes, version)
     except ExpressionError:
         return  # static analysis reports it, and evaluating it faults
-    for call in calls:
+    for variable in tree.variables():
+        if ":" in (written := node.text[variable.start : variable.end]):
+            yield node.line, f"the variable {written}"
+    for call in tree.calls():
         if (
             call.value in (DO_XSL_TRANSFORM, GET_VARIABLE_PROPERTY)
             or call.value in CORE
