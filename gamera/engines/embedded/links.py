@@ -13,11 +13,12 @@ from gamera.engines.embedded.state import Activity, Frame, Scope
 
 
 class Link:
-    __slots__ = ("frame", "listeners", "status")
+    __slots__ = ("frame", "listeners", "origins", "status")
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame  # of its flow
         self.status: bool | None = None
+        self.origins: tuple[Scope, ...] = ()  # the scopes that its status depends on
         self.listeners: list[Callable[[], None]] = []
 
     def settle(self, status: bool) -> None:
@@ -39,6 +40,16 @@ def _left_behind(frame: Frame, link: Link) -> Iterable[Scope]:
     while scope is not None and scope is not link.frame.scope:
         yield scope
         scope = scope.parent
+
+
+def _enter_by(frame: Frame, link: Link) -> tuple[Scope, ...]:
+    """The scopes that the link enters must be compensated before those that it comes from, which this gives."""
+    for scope in _left_behind(frame, link):
+        scope.rank = None
+        for origin in link.origins:
+            if origin.parent is scope.parent and origin is not scope:
+                origin.dependants += (scope,)
+    return link.origins
 
 
 def _settle(frame: Frame, link: Link, status: bool) -> None:
@@ -141,14 +152,14 @@ def _linked(library: Library, node: Node, holder: Node, inner: Code) -> Code:
 
     def run_linked(frame: Frame) -> Steps:
         run = frame.run
+        origins: tuple[Scope, ...] = ()
         if targets:
             if run.watcher:
                 run.watcher.reached.add(node.start)
             yield from await_links(frame, targets)
             statuses = {name: frame.links[name].status for name in targets}
             for name in targets:
-                for scope in _left_behind(frame, frame.links[name]):
-                    scope.rank = None
+                origins += _enter_by(frame, frame.links[name])
             if not (join.holds(frame, statuses) if join else any(statuses.values())):
                 run.spend(1)
                 if not frame.suppresses:
@@ -161,8 +172,10 @@ def _linked(library: Library, node: Node, holder: Node, inner: Code) -> Code:
         for name, condition in sources:
             link = _link(frame, name)
             # What follows the link must be compensated before the scopes that it leaves, even if they end later.
-            for scope in _left_behind(frame, link):
+            left = tuple(_left_behind(frame, link))
+            for scope in left:
                 scope.rank = scope.rank or run.next_rank()
+            link.origins = tuple(dict.fromkeys(origins + left))
             _settle(frame, link, condition.holds(frame) if condition else True)
 
     code = Code(

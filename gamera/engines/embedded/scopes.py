@@ -60,9 +60,28 @@ def compensate(scope: Scope, caller: Frame, name: str | None = None) -> Steps:
     """Run the installed handlers, last first. All are uninstalled beforehand: after a fault, none may run again."""
     chosen = [each for each in scope.completed if name in (None, each.name)]
     scope.completed = [each for each in scope.completed if name not in (None, each.name)]
-    for completed in sorted(chosen, key=lambda each: -each.rank):
+    for completed in _in_undoing_order(chosen):
         caller.run.changes += 1
         yield from completed.compensate(caller)
+
+
+def _in_undoing_order(chosen: list[Completed]) -> list[Completed]:
+    """By rank, except that a scope comes after its dependants: one that waited for a link has lost its early rank."""
+    by_scope = {each.scope: each for each in sorted(chosen, key=lambda each: -each.rank)}
+    ordered: list[Completed] = []
+    seen: set[Scope] = set()
+
+    def place(scope: Scope) -> None:
+        if scope not in seen:
+            seen.add(scope)
+            for dependant in reversed(scope.dependants):
+                place(dependant)
+            if scope in by_scope:
+                ordered.append(by_scope[scope])
+
+    for scope in by_scope:
+        place(scope)
+    return ordered
 
 
 def build_compensate(node: Node, compiler: Compiler) -> Code:
@@ -230,7 +249,7 @@ class ScopeCode:
         scope = frame.scope
         if scope.parent and (self._compensation or scope.completed):
             rank = scope.rank or frame.run.next_rank()
-            scope.parent.completed.append(Completed(rank, self._name, partial(self._compensate, frame)))
+            scope.parent.completed.append(Completed(rank, self._name, scope, partial(self._compensate, frame)))
 
     def _recover(self, frame: Frame, fault: Fault | None) -> Steps:
         """Run a fault handler, or without a fault the termination handler. Termination lets either finish."""

@@ -48,7 +48,7 @@ class Names(dict[Key, Any]):
 class Scope:
     """One execution of a scope, or of a handler."""
 
-    __slots__ = ("closed", "completed", "exits_on_fault", "parent", "rank")
+    __slots__ = ("closed", "completed", "dependants", "exits_on_fault", "parent", "rank")
 
     def __init__(self, parent: Scope | None, exits_on_fault: bool) -> None:
         self.parent = parent
@@ -56,6 +56,7 @@ class Scope:
         self.completed: list[Completed] = []  # the scopes directly inside that can be compensated
         self.closed = False
         self.rank: int | None = None  # set while other scopes depend on it through a link
+        self.dependants: tuple[Scope, ...] = ()  # the peers that its links lead into
 
     def is_inside(self, other: Scope) -> bool:
         return self.parent is not None and (self.parent is other or self.parent.is_inside(other))
@@ -64,6 +65,7 @@ class Scope:
 class Completed(NamedTuple):
     rank: int  # compensation goes from the highest to the lowest
     name: str
+    scope: Scope
     compensate: Activity  # takes the frame of whoever asks for it
 
 

@@ -16,6 +16,7 @@ _XSI_TYPE = names.qualify(names.XSI, "type")
 _TYPED = etree.XPath("descendant-or-self::*[@xsi:type]", namespaces={"xsi": names.XSI})
 # An element takes far more memory than its tags take characters.
 TAG_WEIGHT = 40
+_TO_SPACES = str.maketrans("\t\r\n", "   ")  # an attribute's value is normalised (section 8.4.2)
 
 
 def leaf(tag: str, text: str | None) -> Element:
@@ -92,7 +93,7 @@ def set_text(node: Any, text: str) -> None:
     selected: Any = node
     owner = selected.getparent()
     if selected.is_attribute:
-        owner.set(selected.attrname, text)
+        owner.set(selected.attrname, text.replace("\r\n", " ").translate(_TO_SPACES))
     elif selected.is_tail:
         owner.tail = text
     else:
