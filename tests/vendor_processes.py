@@ -32,6 +32,7 @@ ORACLE = f"""<?xml version = "1.0" encoding = "UTF-8" ?>
     <assign name="Old"><bpelx:remove><bpelx:target>$in.body/t:note</bpelx:target></bpelx:remove><copy><from>'x'</from><to>$in.body</to></copy></assign> <!--!-->
     <empty name="Maybe"><bpelx:skipCondition>$in.body = 0</bpelx:skipCondition></empty> <!--!-->
     <extensionActivity><bpelx:exec name="Java" language="java"><![CDATA[addAuditTrailEntry("a < b");]]></bpelx:exec></extensionActivity> <!--!-->
+    <extensionActivity><bpelx:dehydrate name="Save"/></extensionActivity>
     <if name="IfLarge">
       <documentation><![CDATA[large]]></documentation>
       <condition>$in.body &gt; 100</condition>

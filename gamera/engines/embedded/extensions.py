@@ -15,11 +15,10 @@ from gamera.errors import InputError
 QUERY_HANDLING = "http://www.activebpel.org/2006/09/bpel/extension/query_handling"
 
 # Designers use extensions without declaring them. Most are annotations; the rest change what an activity does.
-_ACTING_NAMESPACES = (
-    "http://schemas.oracle.com/bpel/extension",
-    "http://www.sun.com/wsbpel/2.0/process/executable/SUNExtension/ErrorHandling",
-)
-_ANNOTATIONS = frozenset({"annotation", "checkpoint", "dehydrate", "documentation", "editor", "trace"})
+_ORACLE = "http://schemas.oracle.com/bpel/extension"
+_ACTING_NAMESPACES = (_ORACLE, "http://www.sun.com/wsbpel/2.0/process/executable/SUNExtension/ErrorHandling")
+_IDLE_ACTIVITIES = (names.qualify(_ORACLE, "checkpoint"), names.qualify(_ORACLE, "dehydrate"))  # they only save state
+_ANNOTATIONS = frozenset({"annotation", "documentation", "editor", "trace"})
 _COPYING = frozenset({"assign", "copy", "from", "to", "query"})
 _ACTING_ATTRIBUTES = frozenset(
     {"binaryCopy", "extension", "ignoreMissingFromData", "insertMissingToData", "nmProperty", "skipCondition"}
@@ -57,6 +56,8 @@ def unsupported_uses(root: Node) -> Iterator[tuple[int, str]]:
             namespace = names.namespace_of(child.kind)
             if not child.kind.startswith("{"):
                 pending.append(child)
+            elif child.kind in _IDLE_ACTIVITIES and namespace not in required:
+                continue
             elif node.kind in ("extensionActivity", "extensionAssignOperation") and namespace not in optional:
                 yield child.line, f"the {'activity' if node.is_activity else 'assign operation'} {child.kind}"
             elif namespace in required or (namespace not in optional and _element_acts(child, node)):
