@@ -86,7 +86,7 @@ def higher_order():
 @cache
 def triaged():
     with tempfile.TemporaryDirectory() as out:
-        return gamera.run_triage(*LOAN, jobs=1, budget=3, out=out)
+        return gamera.run_triage(*LOAN, jobs=1, out=out)
 
 
 @cache

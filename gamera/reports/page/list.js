@@ -99,21 +99,21 @@ function showFilters() {
   const verdicts = VERDICTS.filter((verdict) => mutants.some((mutant) => mutant.triage === verdict));
   put(
     byId("choices"),
-    choice("status", "Any status", [["alive", "all survivors"], ...statuses.map(([key, { label }]) => [key, label])]),
+    choice("status", "Status", [["alive", "all survivors"], ...statuses.map(([key, { label }]) => [key, label])]),
     choice(
       "operator",
-      "Any operator",
+      "Operator",
       operators.map(({ code }) => [code, code]),
     ),
     verdicts.length > 0 &&
       choice(
         "verdict",
-        "Any verdict",
+        "Verdict",
         verdicts.map((each) => [each, each.replace("-", " ")]),
       ),
     choice(
       "test",
-      "Any killer",
+      "Killed by",
       tests.map((test) => [test, test]),
     ),
   );
