@@ -35,7 +35,7 @@ class Options:
     penalty: str = choice("graded", "flat")
     flat_value: float = real(1e5, -math.inf)
     polish: bool = flag(True)
-    """Rerun the local search while it gains, and start the next walk where it ends instead of at the mode."""
+    """Rerun the local search while it gains, and start every walk from the best minimum met."""
 
 
 def search(objective: Objective, rng: Generator, options: Options, x0: Array | None) -> None:
@@ -70,9 +70,7 @@ def _iterate(x: Array, objective: Objective, rng: Generator, options: Options, s
     while True:
         temperature = options.temperature or _measure_temperature(objective, rng, x)
         chain = walk(objective, rng, x, merit, scales, temperature, options.sweeps)
-        x = kernel_mode(chain.points)
-        merit = objective(x)
-        simplex.descend(x)
+        x, merit = simplex.descend(kernel_mode(chain.points))
         scales = mutate_scales(rng, scales, chain.acceptance, objective.width)
         objective.end_iteration()
         if chain.acceptance.mean() > options.restart_acceptance:

@@ -55,7 +55,8 @@ def universal_sample(rng: Generator, weights: Array, count: int) -> Indices:
     """Stochastic universal sampling: one spin of a roulette with `count` evenly spaced pointers."""
     edges = np.cumsum(weights)
     pointers = (rng.random() + np.arange(count)) / count * edges[-1]
-    return np.minimum(np.searchsorted(edges, pointers, side="right"), len(weights) - 1)
+    rows: Indices = np.minimum(np.searchsorted(edges, pointers, side="right"), len(weights) - 1)
+    return rows
 
 
 def convex_crossover(rng: Generator, parents: Array, pairs: int, discrete: bool) -> Array:
