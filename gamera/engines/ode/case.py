@@ -63,6 +63,7 @@ class OdeCase:
                 break
             self._send(send)
             events += self._run()
+        # With no request nothing has run yet, and running an idle engine again is harmless.
         return events or self._run()
 
     def _run(self) -> list[Event]:

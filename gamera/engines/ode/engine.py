@@ -12,7 +12,7 @@ from gamera.engines.ode import image
 from gamera.engines.ode.bundle import Bundle
 from gamera.engines.ode.case import OdeCase
 from gamera.engines.ode.container import Container, ContainerLost, Memory
-from gamera.engines.ode.gaps import find_gaps
+from gamera.engines.ode.gaps import find_gaps, find_ignored
 from gamera.engines.ode.links import Links
 from gamera.engines.protocol import Outcome, RunOptions, Undeployable
 from gamera.errors import EngineError, InputError
@@ -40,6 +40,9 @@ class OdeEngine:
                 path=original.path,
                 remedy="Use the embedded engine, or your own engine through --engine command.",
             )
+        if self._progress:
+            for line, flag in find_ignored(original):
+                self._progress(f"warning: {original.path}:{line}: Apache ODE ignores {flag}")
 
     def deploy(self, process: Process) -> OdeDeployment:
         if gaps := find_gaps(process):

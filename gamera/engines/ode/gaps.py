@@ -20,6 +20,12 @@ def find_gaps(process: Process) -> list[tuple[int, str]]:
     return [(node.line, construct) for node in process.root.walk() for construct in _lacking(node, process.root)]
 
 
+def find_ignored(process: Process) -> list[tuple[int, str]]:
+    """Flags that ODE ignores and that most runs do not depend on, so they only earn a warning."""
+    flags = ("isolated", "exitOnStandardFault")
+    return [(node.line, f'{flag}="yes"') for node in process.root.walk() for flag in flags if node.flag(flag)]
+
+
 def _lacking(node: Node, root: Node) -> Iterator[str]:
     if node.kind in _ELEMENTS:
         yield f"<{node.kind}>"

@@ -62,7 +62,7 @@ def _descriptor(process: Process, files: dict[str, bytes]) -> bytes:
     stylesheet = etree.fromstring(resources.files("gamera_xslt").joinpath("ode-deploy.xsl").read_bytes())
     transform = etree.XSLT(stylesheet, access_control=etree.XSLTAccessControl.DENY_ALL)
     try:
-        return bytes(transform(unit))
+        return str(transform(unit)).encode()
     except etree.XSLTApplyError as error:
         remedy = "ODE needs one: add a binding and a service to the WSDL, or to a WSDL file beside the process."
         raise InputError(str(error), path=process.path, remedy=remedy) from None

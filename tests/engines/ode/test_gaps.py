@@ -42,3 +42,9 @@ def test_a_correlated_event_is_a_gap_only_on_the_process(tmp_path):
 def test_literals_and_flags_that_change_nothing_are_no_gaps(tmp_path):
     body = '<assign validate="no"><copy><from><literal><validate/></literal></from></copy></assign>'
     assert find_gaps(write_process(tmp_path, f'<scope exitOnStandardFault="yes">{body}</scope>{REPLY}')) == []
+
+
+def test_a_flag_that_ode_ignores_is_a_warning(tmp_path):
+    heard = []
+    OdeEngine(heard.append).accept(write_process(tmp_path, '<scope isolated="yes"><empty/></scope>'))
+    assert heard == [f'warning: {tmp_path / "p.bpel"}:{BODY_LINE}: Apache ODE ignores isolated="yes"']
