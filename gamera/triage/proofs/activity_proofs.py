@@ -28,16 +28,14 @@ def _holds(nodes: Sequence[Node], kinds: frozenset[str]) -> bool:
 
 
 def unreachable(known: Knowledge, change: Change) -> Proof | None:
+    if any(node.kind in ("targets", "sources") for node, _ in change.pairs):
+        return None
     for old, new in change.pairs:
         is_wired = not change.is_in_text and _holds((old, new), _WIRED)
-        is_changed_itself = old is change.old and not change.is_in_children and not old.is_activity
-        if (
-            (old.is_activity or old.kind in _BRANCHES)
-            and old not in known.before
-            and not (is_wired or is_changed_itself)
-        ):
-            if not any(node.kind in ("targets", "sources") for node, _ in change.pairs):
-                return Proof(f"No run can get to the {old.label} at line {old.line}.", [*OF_VALUES])
+        # A change to a handler's own attributes may be what lets a run in.
+        is_entered_alike = old.kind in _BRANCHES and (old is not change.old or change.is_in_children)
+        if (old.is_activity or is_entered_alike) and old not in known.before and not is_wired:
+            return Proof(f"No run can get to the {old.label} at line {old.line}.", [*OF_VALUES])
     removed = [each for node in change.removed for each in (node.children if node.kind == "faultHandlers" else [node])]
     if not (change.is_in_children and removed) or _holds((*removed, *change.added), _WIRED):
         return None
@@ -84,10 +82,11 @@ def _unread_message(known: Knowledge, change: Change) -> Proof | None:
 
 def too_late(known: Knowledge, change: Change) -> Proof | None:
     """A change after the instance's last message."""
-    places = [((old,), (new,)) for old, new in change.pairs if old.is_activity][:1]
+    places: list[tuple[Sequence[Node], Sequence[Node]]]
+    places = [((old,), (new,)) for old, new in change.pairs if old.is_activity]
     if change.is_in_children and change.removed and all(n.is_activity for n in (*change.removed, *change.added)):
-        places.insert(0, (change.removed, change.added))  # type: ignore[arg-type]
-    for olds, news in places:
+        places.insert(0, (change.removed, change.added))
+    for olds, news in places[:2]:
         first = olds[0]
         if first not in known.before or first not in known.liveness.after or any(map(can_be_noticed, (*olds, *news))):
             continue
@@ -146,9 +145,9 @@ def _are_independent(known: Knowledge, nodes: Sequence[Node]) -> bool:
         return False
     if len(quiet) < len(nodes):
         # A fault may come before or after the quiet ones have written, so no handler may look.
-        written = combined([known.footprints.of(node) for node in quiet]).written_slots
-        is_late = any(each.kinds & {"compensate", "compensateScope"} for each in prints)
-        if is_late or written & known.liveness.aside[first]:
+        touched = combined([known.footprints.of(node) for node in quiet])
+        late = combined([known.footprints.of(node) for node in known.outline.nodes if node.kind in LATE_HANDLERS])
+        if touched.clashes(late) or touched.written_slots & known.liveness.aside[first]:
             return False
     return _is_undisturbed(known, first)
 

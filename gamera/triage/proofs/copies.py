@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from gamera.bpel.expressions import Expr
 from gamera.bpel.nodes import Node
 from gamera.triage.proofs.outline import Names, Outline, Slot, Unsupported, slot_of, slots_named, variable_named
 from gamera.triage.proofs.ranges import Text
@@ -93,7 +92,7 @@ class Copier:
             return Copied(state.put({slot: state.get(slot).join(Content(tree))}), [slot], may_fault)
         after = state.put({slot: Content(tree)})
         if reading and reading.version == 1 and place.path is None:
-            after = _with_gaps(state, after, slot, reading.tree, visible)
+            after = _with_gaps(state, after, slot, reading, visible)
         return Copied(after, [slot], may_fault)
 
     def _read(self, node: Node, visible: Names, state: State, context: Value | None = None) -> Reading:
@@ -161,11 +160,15 @@ def _message_copy(origin: Place | None, place: Place, node: Node, state: State) 
     return Copied(after, place.slots, any(content.may_be_unset for content in contents))
 
 
-def _with_gaps(before: State, after: State, slot: Slot, source: Expr, visible: Names) -> State:
+def _with_gaps(before: State, after: State, slot: Slot, source: Reading, visible: Names) -> State:
     """After `slot := other + constant`, whatever was known of the other holds of this one, shifted."""
-    part, shift = source.ungrouped, 0.0
-    if part.kind == "binary" and part.value in ("+", "-") and part.operands[1].kind == "number":
-        part, shift = part.operands[0], float(part.operands[1].value) * (1 if part.value == "+" else -1)
+    part, shift = source.tree.ungrouped, 0.0
+    if part.kind == "binary" and part.value in ("+", "-"):
+        left, right = (source.parts.values[each].number.only for each in part.operands)
+        if right is not None:
+            part, shift = part.operands[0], right if part.value == "+" else -right
+        elif left is not None and part.value == "+":
+            part, shift = part.operands[1], left
     other = slot_of(visible, part) if part.kind == "variable" else None
     if other is None or not (before.exact(other) and after.exact(slot) and shift.is_integer()):
         return after

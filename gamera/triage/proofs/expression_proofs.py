@@ -15,7 +15,7 @@ from gamera.triage.proofs.knowledge import OF_STEPS, OF_VALUES, Knowledge, Proof
 from gamera.triage.proofs.outline import Names, slot_of
 from gamera.triage.proofs.reading import Reading
 from gamera.triage.proofs.states import State
-from gamera.triage.proofs.values import ARITHMETIC, COMPARISONS, DO_XSL_TRANSFORM, compared_as, step_of
+from gamera.triage.proofs.values import ARITHMETIC, COMPARISONS, DO_XSL_TRANSFORM, UNKNOWN, compared_as, step_of
 
 _CONDITIONS = ("condition", "transitionCondition")
 _MOST_LINKS = 10
@@ -62,9 +62,9 @@ def same_value(known: Knowledge, change: Change) -> Proof | None:
     for depth in _levels(pairs):
         around = [part for part, _ in pairs[:depth]]
         # −0 and 0 count as one number here, which a division could tell apart.
-        if any(part.value in ("div", DO_XSL_TRANSFORM) or part in old.parts.faulty for part in around):
-            if old.parts.values.get(pairs[depth][0]) is None or old.parts.values[pairs[depth][0]].number.holds(0):
-                continue
+        is_divided = any(part.value in ("div", DO_XSL_TRANSFORM) or part in old.parts.faulty for part in around)
+        if is_divided and old.parts.values.get(pairs[depth][0], UNKNOWN).number.holds(0):
+            continue
         is_in_path = any(part.kind in ("path", "filter") for part in around)
         if is_in_path and not (_has_plain_predicates(old) and _has_plain_predicates(new)):
             continue

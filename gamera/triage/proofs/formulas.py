@@ -101,8 +101,11 @@ class Formula:
         if is_exact and symbol in "+-*" and result.size < EXACT and (symbol != "*" or not _is_sign(one, two)):
             return Number(self._named(f"({symbol} {a} {b})", "Real"), nan)
         if is_exact and symbol == "mod" and two.only:
-            rest = f"(to_real (mod (abs (to_int {a})) {int(abs(two.only))}))"
-            return Number(self._named(f"(ite (< {a} 0.0) (- {rest}) {rest})", "Real"), nan)
+            whole, divisor = self._atom(a, "Int"), int(abs(two.only))
+            self.require(f"(or {a_nan} (= {a} (to_real {whole})))")
+            rest = self._named(f"(mod {whole} {divisor})", "Int")
+            signed = f"(ite (and (< {whole} 0) (> {rest} 0)) (- {rest} {divisor}) {rest})"
+            return Number(self._named(f"(to_real {signed})", "Real"), nan)
         if symbol == "div" and two.holds(0):  # the sign of a zero decides
             return self.variable(self._key(part), result)
         call = f"{ARITHMETIC.index(symbol)} {a} {b}"

@@ -56,9 +56,9 @@ class Interpreter:
         late = [Branch(partial(self._late, node), frozenset()) for node in outline.nodes if node.kind in LATE_HANDLERS]
         main = Branch(partial(self._scope, outline.process.root))
         while True:
-            known = len(self._compensable)
+            known = len(self._compensable), len(self.before)
             self._side_by_side([main, *late], start)
-            if len(self._compensable) == known:
+            if not late or (len(self._compensable), len(self.before)) == known:
                 return
 
     def _late(self, handler: Node, state: State) -> State:
@@ -323,8 +323,9 @@ class Interpreter:
         return self._guarded(node, handlers, partial(self._with_events, node), state)
 
     def _with_events(self, node: Node, state: State) -> State | None:
-        if self._outline.process.parents.get(node, node).kind == "onEvent":
-            self._throw(STANDARD_FAULT, state)  # a fault in taking the message belongs to the handler's scope
+        if (parent := self._outline.process.parents.get(node, node)).kind == "onEvent":
+            # A fault in taking the message belongs to the handler's scope, whose variables are then unset.
+            self._throw(STANDARD_FAULT, state.disturbed(dict.fromkeys(self._private(parent), UNSET)))
         events = [each for section in node.find_all("eventHandlers") for each in section.children]
         events = [each for each in events if each.kind in ("onEvent", "onAlarm")]
         if not events:

@@ -62,6 +62,8 @@ class Outline:
             raise Unsupported
         if node.flag("ignoreUninitializedFromVariable") or (node.kind == "onEvent" and node.find("fromParts")):
             raise Unsupported
+        if "header" in node.attributes or (node.kind == "assign" and any("{" in c.kind for c in node.children)):
+            raise Unsupported  # vendors' ways to change data
         own = self._declarations(node)
         inner = {**outer, **own} if own else outer
         self.declared[node] = [slot for variable in own.values() for slot in variable.slots.values()]

@@ -20,6 +20,7 @@ EITHER = frozenset({False, True})
 DO_XSL_TRANSFORM = names.qualify(names.BPEL, "doXslTransform")
 
 _MOST_ITEMS = 2.0**31  # nodes in a message, or characters in a string
+_FOCUS = ("position", "last")
 _TESTS = ("contains", "starts-with")
 _STRINGS = ("concat", "normalize-space", "substring", "substring-after", "substring-before", "translate")
 
@@ -109,6 +110,8 @@ class Evaluation:
             return number_value(Range.of(float(part.value)))
         if part.kind == "unary":
             return number_value(operands[0].number.negated())
+        if part.kind == "call" and part.value in _FOCUS and context and not operands:
+            return number_value(Range(1.0, _MOST_ITEMS, True))
         return self._call(part, operands) if part.kind == "call" else self._binary(part, *operands)
 
     def _binary(self, part: Expr, left: Value, right: Value) -> Value:
@@ -140,7 +143,8 @@ class Evaluation:
         if name == "count" and first.kind == "nodes":
             return number_value(Range(float(first.nodes.least), float(min(first.nodes.most, _MOST_ITEMS)), True))
         if name == "sum" and first.kind == "nodes":
-            return number_value(ANY_NUMBER)
+            each = first.nodes.tree.text.xpath.join(first.nodes.tree.text.schema)
+            return number_value(ANY_NUMBER._replace(low=0.0) if each.low >= 0 else ANY_NUMBER)
         if name == "string-length":
             return number_value(Range(0.0, _MOST_ITEMS, True))
         if name in _TESTS:
@@ -158,6 +162,7 @@ class Evaluation:
         if part.kind == "filter":
             test = self.of(part.operands[1], one)
             is_fixed = test.kind == "number" and not part.operands[1].context_paths()
+            is_fixed = is_fixed and all(call.operands for call in part.operands[1].calls())
             is_there = is_fixed and test.number.whole and not test.number.nan
             is_there = is_there and test.number.low >= 1 and test.number.high <= least
             nodes = Child(int(is_there), min(most, 1) if is_fixed else most, tree)
