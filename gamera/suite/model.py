@@ -172,3 +172,5 @@ class SuiteSpec:
     base_url: str = DEFAULT_BASE_URL
     set_up: SetUp = SetUp()
     comment: str = ""
+    # The root's prefixes in a suite into which these cases may be pasted. Each case then declares what that one lacks.
+    host_prefixes: Prefixes | None = None

@@ -34,7 +34,7 @@ def write_suite(suite: model.SuiteSpec, path: Path) -> None:
 
 def suite_text(suite: model.SuiteSpec, folder: Path) -> str:
     """The file's text, with paths relative to the folder that it is to stand in."""
-    return _Writer(folder).document(suite)
+    return _Writer(folder, suite.host_prefixes).document(suite)
 
 
 def data_of(payload: Payload) -> str:
@@ -100,8 +100,9 @@ def _escaped(text: str) -> str:
 class _Writer:
     """Builds lists of lines. A line may hold line feeds of its own, and those are never indented."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, host: model.Prefixes | None) -> None:
         self.folder = folder
+        self.host = host
         self.prefixes = {"tes": model.NAMESPACE}
 
     def tag(self, kind: str, content: Sequence[str] | str = (), **attributes: str | None) -> list[str]:
@@ -123,6 +124,9 @@ class _Writer:
         namespace = names.namespace_of(name or "")
         if not name or not namespace:
             return name
+        for key, uri in (self.host or {}).items():
+            if key and uri == namespace and self.prefixes.setdefault(key, uri) == uri:
+                return f"{key}:{names.local_name(name)}"
         # Under a name of its own, so that no declaration further in can hide it.
         known = (key for key, uri in self.prefixes.items() if uri == namespace and key.startswith("wsdl-"))
         prefix = next(known, f"wsdl-{sum(key.startswith('wsdl-') for key in self.prefixes) + 1}")
@@ -180,7 +184,16 @@ class _Writer:
                 kind, activities, name=name, assume=track.assume, **self.declare(track.prefixes, track.assume)
             )
         flags = {"abstract": "true" * case.abstract, "vary": "true" * case.vary}
-        return _comment(case.comment) + self.tag("testCase", lines, name=case.name, basedOn=case.based_on, **flags)
+        start, *rest = self.tag("testCase", lines, name=case.name, basedOn=case.based_on, **flags)
+        return [*_comment(case.comment), f"{start[:-1]}{self.lacking_in_host(lines)}>", *rest]
+
+    def lacking_in_host(self, lines: Sequence[str]) -> str:
+        if self.host is None:
+            return ""
+        used = {prefix for line in lines for prefix in _USED_PREFIX.findall(line)}
+        lacking = {key: uri for key, uri in self.prefixes.items() if key in used and self.host.get(key) != uri}
+        no_default = ' xmlns=""' if self.host.get("") else ""
+        return no_default + "".join(f" xmlns:{key}={quoteattr(uri)}" for key, uri in lacking.items())
 
     def endpoint(self, endpoint: model.Endpoint) -> dict[str, str | None]:
         return {"service": self.qname(endpoint.service), "port": endpoint.port, "operation": endpoint.operation}

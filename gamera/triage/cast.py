@@ -11,6 +11,7 @@ from gamera.bpel.imports import Importer
 from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process
 from gamera.bpel.wsdl import MessageType, Operation
+from gamera.bpel.xml import parse_file
 from gamera.engines.embedded.endpoints import deployed_address, last_segment
 from gamera.suite import model
 from gamera.suite.endpoints import Target, resolve
@@ -59,12 +60,22 @@ class _Link(NamedTuple):
     theirs: str | None
 
 
+class _Use(NamedTuple):
+    """An endpoint in the user's suite."""
+
+    track: str
+    endpoint: model.Endpoint
+    port_type: str
+    serves: bool  # the process calls the track, and not the other way round
+
+
 class Cast:
     def __init__(self, process: Process, suite: Suite | None) -> None:
         self.process = process
         self.base_url = suite.base_url if suite else model.DEFAULT_BASE_URL
         self.shapes = Shapes(process.definitions)
-        self.prefixes = Prefixes(process.root.prefixes)
+        self.suite_prefixes = {key or "": uri for key, uri in parse_file(suite.path).nsmap.items()} if suite else {}
+        self.prefixes = Prefixes([*self.suite_prefixes.items(), *process.root.prefixes.items()])
         self._implied = deployment_for(process)
         self.deployment = suite.spec.deployment if suite else replace(self._implied, partners=())
         self._used = list(_endpoints_used(suite)) if suite else []
@@ -123,8 +134,8 @@ class Cast:
         for hint in (last_segment(address), link.name.lower()):
             if hint in declared:
                 return declared[hint]
-        for port_type in (link.theirs, link.mine):
-            if known := next((track for track, _, target in self._used if target.port_type == port_type), None):
+        for wanted in ((link.theirs, True), (link.mine, False)):
+            if known := next((use.track for use in self._used if (use.port_type, use.serves) == wanted), None):
                 return known
         partner = next((each for each in self._implied.partners if each.name == link.name), None)
         if partner is None:
@@ -152,9 +163,9 @@ class Cast:
         port.starts |= (self.process.parents[node] if node.kind == "onMessage" else node).flag("createInstance")
 
     def _endpoint(self, link: _Link, port_type: str, operation: str) -> model.Endpoint:
-        for track, endpoint, target in self._used:
-            if (track, target.port_type) == (self._tracks[link], port_type):
-                return replace(endpoint, operation=operation)
+        for use in self._used:
+            if (use.track, use.port_type) == (self._tracks[link], port_type):
+                return replace(use.endpoint, operation=operation)
         ports = self.definitions.ports_of(port_type)
         address = deployed_address(self.definitions, port_type, link.name)
         port = next((port for port in ports if port.address == address), ports[0] if ports else None)
@@ -186,7 +197,10 @@ class Cast:
         return forms
 
 
-def _endpoints_used(suite: Suite) -> Iterator[tuple[str, model.Endpoint, Target]]:
+def _endpoints_used(suite: Suite) -> Iterator[_Use]:
     steps = {step: plan.spec.name for case in suite.cases for plan in case.plans for step in plan.steps}
     for step, track in sorted(steps.items(), key=lambda pair: pair[1] != CLIENT):
-        yield from ((track, half.spec.endpoint, half.target) for half in (step.sender, step.receiver) if half)
+        if (sender := step.sender) and not sender.is_reply:
+            yield _Use(track, sender.spec.endpoint, sender.target.port_type, serves=False)
+        if (receiver := step.receiver) and step.kind != "sendReceive":
+            yield _Use(track, receiver.spec.endpoint, receiver.target.port_type, serves=True)

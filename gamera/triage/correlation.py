@@ -55,7 +55,7 @@ class Correlator:
                 part = alias.part if alias.message_type == message.name else None
             else:
                 part = next((p.name for p in message.parts.values() if p.element and p.element == alias.element), None)
-            if part in parts:
+            if part and part in parts:
                 try:
                     found = query(parts[part], {})
                 except XPathError:

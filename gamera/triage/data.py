@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import NamedTuple
 
@@ -98,12 +98,12 @@ def _ends_within(shape: Shape, depth: int, inside: tuple[Tag, ...]) -> bool:
 
 
 class Prefixes:
-    """A prefix for each namespace: the process's own where it has one."""
+    """A prefix for each namespace: the first of the known ones, where there is one."""
 
-    def __init__(self, known: Mapping[str, str]) -> None:
+    def __init__(self, known: Iterable[tuple[str, str]]) -> None:
         self.uris = {"xsi": names.XSI, "xml": names.XML}
         self._prefixes = {uri: prefix for prefix, uri in self.uris.items()}
-        for prefix, uri in known.items():
+        for prefix, uri in known:
             if prefix and uri and prefix not in (*self.uris, "tes") and uri not in self._prefixes:
                 self.uris[prefix], self._prefixes[uri] = uri, prefix
 

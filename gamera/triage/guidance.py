@@ -80,12 +80,12 @@ class Watch:
     """Where a process compares things. `observe` gives a probe for one run."""
 
     def __init__(self, process: Process) -> None:
-        self.sides: dict[int, list[tuple[int, str, str]]] = {}
+        self.sides: dict[int, list[tuple[int, list[str]]]] = {}
         for node in process.root.walk():
             if tree := _tree(node, process):
-                pairs = [(part.token_start, *part.operands) for part in _comparisons(tree)]
                 self.sides[node.start] = [
-                    (at, node.text[a.start : a.end], node.text[b.start : b.end]) for at, a, b in pairs
+                    (part.token_start, [node.text[side.start : side.end] for side in part.operands])
+                    for part in _comparisons(tree)
                 ]
 
     def observe(self, also: Probe | None) -> Observation:
@@ -126,7 +126,7 @@ class Observation:
                 self._previous = branch
             elif node.kind in _TIMERS:
                 self.timers.append(to_string(evaluate(node.text)))
-            for offset, left, right in self._watch.sides.get(node.start, ()):
+            for offset, (left, right) in self._watch.sides.get(node.start, ()):
                 sides = to_string(evaluate(left)), to_string(evaluate(right))
                 self.comparisons[Comparison(node.start, offset, *sides)] = None
         except Fault:

@@ -30,6 +30,7 @@ from gamera.triage.seeds import seeds_from
 _LEAST_BUDGET = Usage(steps=1500, size=200_000)
 _MOST_SEEDS = 200
 _OTHER_SCHEDULES = range(1, 7)
+_BROKEN = Outcome("error", "internal error", {}, Usage(0, 0), exhausted="internal error")
 _ENGINE_FAULTS = {"invokeFailure", *map(names.local_name, STANDARD_FAULTS)}
 
 
@@ -64,15 +65,23 @@ class Lab:
         seeds = list(dict.fromkeys(scenario for scenario, _ in recorded))
         self.seeds = seeds[:: 1 + len(seeds) // _MOST_SEEDS]
         self.seeds += [Scenario((usual_message(port),)) for port in self.stage.cast.inbound.values() if port.starts]
+        if sum(self.timers) > settings.suite_timeout / 2:
+            self.seeds += [seed._replace(linger=sum(self.timers) + beat) for seed in self.seeds[-3:]]
         # A generated number can drive a loop, and a case that takes far longer than the user's own is of no use.
         self.budget = Usage(
             max([_LEAST_BUDGET.steps, *(2 * usage.steps for _, usage in recorded)]),
             max([_LEAST_BUDGET.size, *(2 * usage.size for _, usage in recorded)]),
         )
         self.steps = 0  # taken by all runs so far
+        self.internal_error: str | None = None  # the first
 
     def run(self, deployment: Deployment, script: Case | Rehearsal, options: RunOptions) -> Outcome:
-        outcome = deployment.run(script, options, {})
+        try:
+            outcome = deployment.run(script, options, {})
+        except Exception as error:
+            # A fault of gamera's own must cost one case, not the whole triage, and must never count as a kill.
+            self.internal_error = self.internal_error or repr(error)
+            return _BROKEN
         self.steps += outcome.usage.steps
         return outcome
 
@@ -136,7 +145,7 @@ class Trial:
         if frozen is None:
             return None
         outcome = self.lab.run(mutant, frozen.case, replace(frozen.options, schedule=schedule))
-        return None if frozen.oracle.accepts(outcome) else outcome
+        return None if outcome is _BROKEN or frozen.oracle.accepts(outcome) else outcome
 
     def kills(self, mutant: Deployment) -> Doubt | None:
         """None if the mutant survives, or if the case is not fit to be written."""

@@ -21,6 +21,7 @@ _STATE = ("variable", "fault", "out")
 
 @dataclass(slots=True)
 class _Signs:
+    were_sought: bool = False
     state: bool = False
     messages: bool = False  # it sends something that a BPELUnit case cannot wait for or forbid
     schedule: bool = False
@@ -46,7 +47,8 @@ def explain(targets: Sequence[Target], search: Search, deadline: float) -> dict[
 
     for rank, target in enumerate(sorted(reached, key=suspicion, reverse=True), 1):
         sentence = _sentence(target, signs[target]) + cut_short
-        evidence = Evidence(sentence, cases=target.cases, state_differed=signs[target].state, rank=rank)
+        differed = signs[target].state or (False if signs[target].were_sought else None)
+        evidence = Evidence(sentence, cases=target.cases, state_differed=differed, rank=rank)
         verdicts[target] = "likely-equivalent", evidence
     return verdicts
 
@@ -59,6 +61,8 @@ def _sentence(target: Target, signs: _Signs) -> str:
         finding = "it differs under another order of parallel branches, which --schedules tries"
     elif target.infections:
         finding = f"its expression had another value in {target.infections} of them"
+    elif not signs.were_sought:
+        finding = "its state was not compared"
     else:
         finding = "its state differed on the way" if signs.state else "its state was never seen to differ"
     return f"{count} reached it and none told it apart; {finding}."
@@ -85,16 +89,18 @@ def _traced(trial: Trial, deployment: Deployment, options: RunOptions) -> _Run:
 
 def _signs(target: Target, search: Search, compared: dict[Trial, _Run], deadline: float) -> _Signs:
     signs, lab = _Signs(state=target.infections > 0), search.lab
-    trials = [trial for trial in (*search.kept, *target.promising) if target.is_reached_in(trial) and trial.is_complete]
-    for number, trial in enumerate(trials[:: -1 - len(trials) // _TRIALS_COMPARED]):
-        if number and time.monotonic() >= deadline:
+    known = dict.fromkeys((*search.kept, *target.promising))
+    trials = [trial for trial in known if target.is_reached_in(trial)]
+    for trial in trials[:: -1 - len(trials) // _TRIALS_COMPARED]:
+        if time.monotonic() >= deadline:
             break
+        signs.were_sought = True
         if trial not in compared:
             compared[trial] = _traced(trial, lab.original, RunOptions(lab.budget, trace=True))
         original = compared[trial]
         run = _traced(trial, target.deployment, original.options)
         signs.state |= run.state != original.state
-        signs.messages |= run.messages != original.messages
+        signs.messages |= run.messages != original.messages and trial.is_complete
         if not signs.schedule and any(trial.killing_run(target.deployment, schedule) for schedule in (1, 2)):
             signs.schedule = not trial.doubt & Doubt.RACE
     signs.state |= signs.messages or signs.schedule

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -81,6 +82,7 @@ class Search:
         self.tried = 0
         self.ran_out_of_time = False
         self._rng = Random(seed)
+        self._deadline = math.inf
         self._talks = lab.stage.cast.converses
         self._features: set[Hashable] = set()
         self._reached: set[Hashable] = set()
@@ -119,7 +121,7 @@ class Search:
         self._repeat(step, patience, deadline)
 
     def _repeat(self, step: Callable[[], bool | None], patience: int, deadline: float) -> None:
-        idle, steps = 0, self.lab.steps
+        idle, steps, self._deadline = 0, self.lab.steps, deadline
         for _ in range(_MOST_SCENARIOS if self.lab.seeds else 0):
             if time.monotonic() >= deadline:
                 self.ran_out_of_time = True
@@ -162,6 +164,8 @@ class Search:
         self.tried += 1
         progress, is_new = self._note(trial)
         for target in targets:
+            if time.monotonic() >= self._deadline:
+                break
             if target.may_differ_in(trial):
                 infection = probe.seen.get(target.mutation.id) if target.shows_infection else None
                 infected = None if infection is None else infection.differences > 0

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+import tempfile
 from collections.abc import Hashable
 from pathlib import Path
 
 from gamera.bpel import checks
 from gamera.bpel.process import Process
+from gamera.engines.protocol import RunOptions
 from gamera.errors import InputError
+from gamera.runner.baseline import run_suite
 from gamera.runner.progress import warn
 from gamera.runner.settings import Settings
 from gamera.suite.model import CaseSpec
+from gamera.suite.reader import load_suite
 from gamera.suite.writer import write_suite
 from gamera.triage.assertions import conditions_for
 from gamera.triage.freezing import freeze, suite_of
@@ -37,14 +41,30 @@ def write_starter_suite(process: Process, path: Path) -> None:
         cases.append(freeze(name, trial.exchanges, lab.stage, conditions_for(trial)))
         if trial.doubt & Doubt.ABNORMAL:
             warn([f"the process meets a standard or uncaught fault in the case {name}"])
+    if cases:
+        cases = _passing(lab, cases, path)
     if not cases:
         raise InputError(
             f"none of {search.tried} generated conversations with the process came to an end that a suite can check",
             path=process.path,
             remedy="Check that it replies to its requests, or write the first case yourself: see docs/suites.md.",
         )
-    comment = _COMMENT.format(process=process.path.name)
-    write_suite(suite_of(process.root.get("name") or path.stem, cases, lab.stage, comment), path)
+    _write(lab, cases, path)
+
+
+def _write(lab: Lab, cases: list[CaseSpec], path: Path) -> None:
+    comment = _COMMENT.format(process=lab.process.path.name)
+    write_suite(suite_of(lab.process.root.get("name") or path.stem, cases, lab.stage, comment), path)
+
+
+def _passing(lab: Lab, cases: list[CaseSpec], path: Path) -> list[CaseSpec]:
+    """Those that pass once they have been written and read back."""
+    with tempfile.TemporaryDirectory(prefix="gamera-") as folder:
+        draft = Path(folder).resolve() / path.name
+        _write(lab, cases, draft)
+        suite = load_suite(draft, import_paths=lab.process.definitions.search_folders)
+    outcomes = run_suite(lab.engine, lab.process, suite, RunOptions())
+    return [case for case, outcome in zip(cases, outcomes, strict=True) if outcome.status == "passed"]
 
 
 def _chosen(trials: list[Trial]) -> list[Trial]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import tempfile
-import textwrap
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from gamera.engines.protocol import RunOptions
@@ -20,6 +20,7 @@ from gamera.runner.results import DEAD
 from gamera.runner.subject import Subject, open_engine
 from gamera.suite import model
 from gamera.suite.reader import Suite, load_suite
+from gamera.suite.script import CLIENT
 from gamera.suite.writer import suite_text, write_suite
 from gamera.triage.assertions import conditions_for
 from gamera.triage.freezing import freeze, suite_of
@@ -33,6 +34,7 @@ _FILE_NAMES = ("suggested.bpts", "suggested-2.bpts")
 _COMMENT = """Written by gamera triage. Each case kills mutants that survive {suite}.
      Its expectations record today's behaviour of {process}, right or wrong: check each against
      what the process should do, then move the case into your suite. The next triage replaces this file."""
+_NEXT_LINE = "\n         "  # of a case's comment
 CAVEATS = {
     Doubt.UNDECLARED_FAULT: "a partner answers with a fault that its WSDL does not declare",
     Doubt.WORDING: "only the fault's name differs, which engines put in the fault string in their own ways",
@@ -112,13 +114,13 @@ def _case_comment(targets: list[Target]) -> str:
     mutations = sorted((target.mutation for target in targets), key=lambda mutation: mutation.line)
     lines = [f"Kills {m.id} (line {m.line}): {m.original} → {m.replacement}" for m in mutations]
     lines += [f"Take care: {text}." for doubt, text in CAVEATS.items() if any(t.doubt & doubt for t in targets)]
-    return "\n         ".join(lines)
+    return _NEXT_LINE.join(lines)
 
 
 def confirm(
-    subject: Subject, lab: Lab, suggestions: list[Suggestion], bystanders: Sequence[Target]
+    subject: Subject, lab: Lab, suggestions: list[Suggestion], bystanders: Sequence[Target], deadline: float
 ) -> tuple[model.SuiteSpec | None, dict[Target, Confirmed]]:
-    """The suite to publish, and what it kills. `bystanders` are mutants that it is not expected to kill."""
+    """The suite to publish, and what it kills. `bystanders` have no case of their own, and run if time allows."""
     cases = [suggestion.case for suggestion in suggestions]
     if cases:
         draft = _spec(subject, lab, cases)
@@ -128,12 +130,12 @@ def confirm(
     if not suggestions:
         return None, {}
     spec = _spec(subject, lab, [suggestion.case for suggestion in suggestions])
-    places: dict[Target, int | None] = dict.fromkeys(bystanders)
-    places |= {target: at for at, suggestion in enumerate(suggestions) for target in suggestion.targets}
+    places = [(target, at) for at, suggestion in enumerate(suggestions) for target in suggestion.targets]
+    others = ((target, 0) for target in bystanders if time.monotonic() < deadline)
     with _written(subject, spec) as suite:
-        rows = _judged(subject, suite, lab.oracle, places)
+        rows = _judged(subject, suite, lab.oracle, chain(places, others))
         positions = {case.name: at for at, case in enumerate(suite.cases)}
-        asserted = _judged(subject, suite, "assertions", {t: positions[row.killed_by[0]] for t, row in rows.items()})
+        asserted = _judged(subject, suite, "assertions", [(t, positions[row.killed_by[0]]) for t, row in rows.items()])
     texts = {case.name: _case_xml(spec, case) for case in spec.cases}
     rows |= {target: replace(rows[target], killed_by=row.killed_by) for target, row in asserted.items()}
     confirmed = {
@@ -146,7 +148,14 @@ def confirm(
 def _spec(subject: Subject, lab: Lab, cases: list[model.CaseSpec]) -> model.SuiteSpec:
     assert subject.suite is not None
     comment = _COMMENT.format(suite=subject.suite.path.name, process=subject.process.path.name)
-    return suite_of(f"{subject.suite.name}: suggested cases", cases, lab.stage, comment)
+    declared = {CLIENT, *(partner.name for partner in subject.suite.partners)}
+    noted = []
+    for case in cases:
+        new = [track.name for track in case.tracks if track.name not in declared]
+        needs = "".join(f"{_NEXT_LINE}To move it, also copy the partner {name} from the deployment." for name in new)
+        noted.append(replace(case, comment=case.comment + needs))
+    spec = suite_of(f"{subject.suite.name}: suggested cases", noted, lab.stage, comment)
+    return replace(spec, host_prefixes=lab.stage.cast.suite_prefixes)
 
 
 @contextmanager
@@ -158,13 +167,13 @@ def _written(subject: Subject, spec: model.SuiteSpec) -> Iterator[Suite]:
         yield load_suite(path, import_paths=settings.import_path, timeout=settings.suite_timeout)
 
 
-def _judged(subject: Subject, suite: Suite, oracle: str, places: dict[Target, int | None]) -> dict[Target, Row]:
+def _judged(subject: Subject, suite: Suite, oracle: str, places: Iterable[tuple[Target, int]]) -> dict[Target, Row]:
     """The rows of the mutants that die. Each is tried first on the case that was meant for it."""
     settings = replace(subject.settings, oracle=oracle, matrix="first")
     evaluator = Evaluator(Subject(subject.process, suite, settings))
     rows = {}
     try:
-        for target, place in places.items():
+        for target, place in places:
             mutation = target.mutation
             reaching = None if mutation.far_reaching else evaluator.reaching((mutation,))
             positions = range(len(suite.cases)) if reaching is None else reaching
@@ -177,12 +186,10 @@ def _judged(subject: Subject, suite: Suite, oracle: str, places: dict[Target, in
 
 
 def _case_xml(spec: model.SuiteSpec, case: model.CaseSpec) -> str:
-    """The case's element, with the namespace declarations that it needs in another suite."""
     text = suite_text(replace(spec, cases=(replace(case, comment=""),), comment=""), Path())
-    declarations = text[text.index("<tes:testSuite") + len("<tes:testSuite") : text.index("<tes:name>")].rstrip()[:-1]
-    body = text[text.index("<tes:testCases>") + len("<tes:testCases>") : text.rindex("</tes:testCases>")]
-    body = textwrap.dedent(body).strip()
-    return body.replace(">", f"{declarations}>", 1)
+    lines = text[text.index("<tes:testCase ") : text.rindex("</tes:testCases>")].rstrip().split("\n")
+    # Lines that go on inside a value start with anything but a tag.
+    return "\n".join(line.removeprefix("    ") if line.lstrip().startswith("<") else line for line in lines)
 
 
 def publish(subject: Subject, spec: model.SuiteSpec | None) -> str | None:

@@ -25,7 +25,7 @@ from gamera.triage.suggestion import CAVEATS, Confirmed, confirm, publish, sugge
 Verdicts = dict[str, tuple[TriageVerdict, Evidence]]
 
 # The shares of the budget by which each stage must have ended.
-_PROOFS, _HINTS, _SEARCH, _CHALLENGE, _SHRINKING = 0.5, 0.55, 0.75, 0.82, 0.95
+_PROOFS, _HINTS, _SEARCH, _CHALLENGE, _SHRINKING, _CONFIRMING = 0.45, 0.5, 0.7, 0.77, 0.9, 0.97
 _LEAST_PROVING_SECONDS = 10
 _CHALLENGES = 25  # generated cases that each proof must withstand
 _EXPLORING_PATIENCE = 60
@@ -120,7 +120,12 @@ class _Triage:
             )
         self._challenge(proved, search)
         suggestions = suggest(lab, targets, self._by(_SHRINKING))
-        spec, confirmed = confirm(subject, lab, suggestions, [target for target in targets if not target.witness])
+        bystanders = [target for target in (*proved, *hunted) if not target.witness]
+        try:
+            spec, confirmed = confirm(subject, lab, suggestions, bystanders, self._by(_CONFIRMING))
+        except InputError as error:
+            spec, confirmed = None, {}
+            warnings.append(f"the generated cases could not be run as a suite: {error.cause}")
         self._results.suggested_suite = publish(subject, spec)
         for target in proved:
             if target.witness or target in confirmed:
@@ -131,6 +136,8 @@ class _Triage:
                 )
         left = [target for target in targets if target not in confirmed and target.mutation.id not in proofs]
         verdicts = {target.mutation.id: verdict for target, verdict in explain(left, search, self._by(1)).items()}
+        if lab.internal_error:
+            warnings.append(f"some generated cases were lost to an internal error: {lab.internal_error}")
         return verdicts | {target.mutation.id: _killable(target, kill) for target, kill in confirmed.items()}
 
     def _hints(self, mutation: Mutation) -> list[str]:

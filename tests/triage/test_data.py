@@ -79,7 +79,7 @@ def shape_of(definitions, name):
 
 
 def text_of(datum):
-    return etree.tostring(to_elements(datum, Prefixes({"s": "urn:shop"}))[0], encoding="unicode")
+    return etree.tostring(to_elements(datum, Prefixes([("s", "urn:shop")]))[0], encoding="unicode")
 
 
 @pytest.mark.parametrize("name", CASES)
