@@ -12,6 +12,9 @@ from collections import Counter
 from pathlib import Path
 
 import gamera
+from gamera.bpel.process import load_process
+from gamera.mutation.analyzer import analyze
+from gamera.mutation.catalogue import select_operators
 from gamera.runner.results import DEAD, Results
 
 COMPOSITIONS = Path(__file__).parent.parent / "compositions"
@@ -31,11 +34,8 @@ def measure(process: Path, suite: Path, options: argparse.Namespace) -> dict[str
             suggested = Path(out, results.suggested_suite)
             rerun = gamera.run(process, suggested, operators=options.operators, matrix="full", jobs=1)
     # What is plainly equivalent, such as 0 times 10, was never a survivor.
-    plain = {
-        m.id
-        for m in gamera.run(process, suite, operators=options.operators, jobs=1).mutants
-        if m.status == "equivalent"
-    }
+    mutations = analyze(load_process(process), select_operators(options.operators)).mutations
+    plain = {mutation.id for mutation in mutations if mutation.equivalent}
     counts = Counter(m.triage for m in results.mutants if m.triage and not m.duplicate_of and m.id not in plain)
     total = counts.total()
     settled = f"{100 * (counts['killable'] + counts['equivalent']) / total:.0f}%" if total else "all"

@@ -61,10 +61,12 @@ class Lab:
         self.timers = timers_in(self.constants)
         beat = min([1.0, settings.suite_timeout / 10, *(timer / 10 for timer in self.timers)])
         self.stage = Stage(Cast(process, suite), Correlator(process), settings.suite_timeout, max(beat, 0.01))
+        # Made before the suite's values become the usual ones, since those may be large.
+        plain = self._starts()
         recorded = list(seeds_from(suite, self.original, self.stage)) if suite else []
-        seeds = list(dict.fromkeys(scenario for scenario, _ in recorded))
-        self.seeds = seeds[:: 1 + len(seeds) // _MOST_SEEDS]
-        self.seeds += [Scenario((usual_message(port),)) for port in self.stage.cast.inbound.values() if port.starts]
+        seeds = list(dict.fromkeys(scenario for scenario, _ in sorted(recorded, key=lambda pair: effort_of(pair[1]))))
+        self.seeds = plain + seeds[:: 1 + len(seeds) // _MOST_SEEDS]
+        self.seeds += self._starts()
         if sum(self.timers) > settings.suite_timeout / 2:
             self.seeds += [seed._replace(linger=sum(self.timers) + beat) for seed in self.seeds[-3:]]
         # A generated number can drive a loop, and a case that takes far longer than the user's own is of no use.
@@ -72,8 +74,11 @@ class Lab:
             max([_LEAST_BUDGET.steps, *(2 * usage.steps for _, usage in recorded)]),
             max([_LEAST_BUDGET.size, *(2 * usage.size for _, usage in recorded)]),
         )
-        self.steps = 0  # taken by all runs so far
+        self.effort = 0  # of all runs so far
         self.internal_error: str | None = None  # the first
+
+    def _starts(self) -> list[Scenario]:
+        return [Scenario((usual_message(port),)) for port in self.stage.cast.inbound.values() if port.starts]
 
     def run(self, deployment: Deployment, script: Case | Rehearsal, options: RunOptions) -> Outcome:
         try:
@@ -82,19 +87,27 @@ class Lab:
             # A fault of gamera's own must cost one case, not the whole triage, and must never count as a kill.
             self.internal_error = self.internal_error or repr(error)
             return _BROKEN
-        self.steps += outcome.usage.steps
+        self.effort += effort_of(outcome.usage)
         return outcome
 
     def play(
-        self, scenario: Scenario, improvise: Callable[[Port], Message] = usual_message, probe: Probe | None = None
+        self,
+        scenario: Scenario,
+        improvise: Callable[[Port], Message] = usual_message,
+        probe: Probe | None = None,
+        steps: int | None = None,
     ) -> Trial:
         rehearsal, observation = Rehearsal(self.stage, scenario, improvise), self.watch.observe(probe)
-        outcome = self.run(self.original, rehearsal, RunOptions(self.budget, coverage=True, probe=observation))
+        budget = Usage(min(steps or self.budget.steps, self.budget.steps), self.budget.size)
+        outcome = self.run(self.original, rehearsal, RunOptions(budget, coverage=True, probe=observation))
         is_complete = rehearsal.is_complete and not outcome.exhausted
         reached = outcome.reached or frozenset()
-        return Trial(
-            self, rehearsal.played, rehearsal.exchanges, reached, observation, is_complete, outcome.usage.steps
-        )
+        return Trial(self, rehearsal.played, rehearsal.exchanges, reached, observation, is_complete, outcome.usage)
+
+
+def effort_of(usage: Usage) -> int:
+    """A count that grows as a run's time does: a step on large values takes longer."""
+    return (usage.steps + 20) * (1 + usage.size // 2000)
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,7 +130,11 @@ class Trial:
     reached: frozenset[int]
     observation: Observation
     is_complete: bool
-    steps: int
+    usage: Usage
+
+    @property
+    def effort(self) -> int:
+        return effort_of(self.usage)
 
     @cached_property
     def frozen(self) -> Frozen | None:

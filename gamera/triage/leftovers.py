@@ -89,9 +89,7 @@ def _traced(trial: Trial, deployment: Deployment, options: RunOptions) -> _Run:
 
 def _signs(target: Target, search: Search, compared: dict[Trial, _Run], deadline: float) -> _Signs:
     signs, lab = _Signs(state=target.infections > 0), search.lab
-    known = dict.fromkeys((*search.kept, *target.promising))
-    trials = [trial for trial in known if target.is_reached_in(trial)]
-    for trial in trials[:: -1 - len(trials) // _TRIALS_COMPARED]:
+    for trial in search.varied(target, _TRIALS_COMPARED):
         if time.monotonic() >= deadline:
             break
         signs.were_sought = True
@@ -100,7 +98,7 @@ def _signs(target: Target, search: Search, compared: dict[Trial, _Run], deadline
         original = compared[trial]
         run = _traced(trial, target.deployment, original.options)
         signs.state |= run.state != original.state
-        signs.messages |= run.messages != original.messages and trial.is_complete
+        signs.messages |= run.messages != original.messages
         if not signs.schedule and any(trial.killing_run(target.deployment, schedule) for schedule in (1, 2)):
             signs.schedule = not trial.doubt & Doubt.RACE
     signs.state |= signs.messages or signs.schedule

@@ -21,7 +21,8 @@ from gamera.triage.variation import Aim, Variation, improvised
 
 # Counts end the search, so that a seed always gives the same verdicts. The clock is only a cap.
 _PATIENCE = 700  # scenarios in a row without progress
-_PATIENCE_STEPS = 1_000_000
+_PATIENCE_EFFORT = 400_000  # or this much work, in steps on small values
+_CHEAP = 500  # the effort of a run that is not worth avoiding
 _MOST_SCENARIOS = 20_000
 _EAGER_RUNS = 6  # after so many runs without a kill, a mutant is run on ever fewer of the ordinary scenarios
 _NEWS_FACTOR = 10  # and after so many times more, on fewer of those that did something new
@@ -41,7 +42,8 @@ class Target:
     cases: int = 0  # that reached it and did not tell it apart
     infections: int = 0  # those of them in which its expression had another value
     runs: int = 0
-    turns: int = 0
+    turns: float = 0
+    least_effort: float = math.inf  # of a run that may notice it
     promising: list[Trial] = field(default_factory=list)
 
     @property
@@ -102,12 +104,21 @@ class Search:
             if self._queue:
                 return self._try(self._queue.pop(), remaining, None)
             focus = min(remaining, key=lambda target: target.turns)
-            focus.turns += 1
-            return self._try(self._vary(self._parent_for(focus), focus.aim), remaining, focus)
+            # A mutant that is seldom infected has seldom had its chance.
+            focus.turns += 0.25 if 0 < 5 * focus.infections < focus.cases else 1
+            return self._try_change(self._parent_for(focus), remaining, focus)
 
         seeds = list(dict.fromkeys(trial.scenario for trial in self.kept) or self.lab.seeds)[::-1]
         self._seen.clear()
         self._repeat(step, _PATIENCE, deadline)
+
+    def varied(self, target: Target, count: int) -> list[Trial]:
+        """An even spread of the trials that may notice the target, without the very costly ones."""
+        trials = [trial for trial in dict.fromkeys((*self.kept, *target.promising)) if target.may_differ_in(trial)]
+        trials = [trial for trial in trials if trial.is_complete]
+        limit = 10 * max(_CHEAP, min((trial.effort for trial in trials), default=0))
+        trials = [trial for trial in trials if trial.effort <= limit]
+        return trials[:: -1 - len(trials) // count]
 
     def explore(self, patience: int, deadline: float) -> None:
         """Look for coverage alone."""
@@ -115,27 +126,26 @@ class Search:
         def step() -> bool:
             if seeds:
                 return self._try(seeds.pop(), (), None) or True
-            return self._try(self._vary(self._recent(self.kept), Aim()), (), None)
+            return self._try_change(self._recent(self.kept), (), None)
 
         seeds = [] if self.kept else self.lab.seeds[::-1]
         self._repeat(step, patience, deadline)
 
     def _repeat(self, step: Callable[[], bool | None], patience: int, deadline: float) -> None:
-        idle, steps, self._deadline = 0, self.lab.steps, deadline
+        idle, effort, self._deadline = 0, self.lab.effort, deadline
         for _ in range(_MOST_SCENARIOS if self.lab.seeds else 0):
             if time.monotonic() >= deadline:
                 self.ran_out_of_time = True
                 return
             progress = step()
-            idle, steps = (0, self.lab.steps) if progress else (idle + 1, steps)
-            if progress is None or idle > patience or self.lab.steps - steps > _PATIENCE_STEPS:
+            idle, effort = (0, self.lab.effort) if progress else (idle + 1, effort)
+            if progress is None or idle > patience or self.lab.effort - effort > _PATIENCE_EFFORT:
                 return
 
     def _recent(self, trials: Sequence[Trial]) -> Trial:
-        """Late ones have got further. Of two such, mostly the cheaper, or scenarios would only ever grow."""
-        rng = self._rng
-        pair = [trials[max(rng.randrange(len(trials)), rng.randrange(len(trials)))] for _ in range(2)]
-        return min(pair, key=lambda trial: trial.steps) if rng.random() < 0.8 else pair[0]
+        """Late ones have got further. Cheap ones are favoured too, or scenarios would only ever grow."""
+        weights = [(len(trials) + 3 * at) / (trial.effort + 50) for at, trial in enumerate(trials)]
+        return self._rng.choices(trials, weights)[0]
 
     def _parent_for(self, target: Target) -> Trial:
         rng = self._rng
@@ -146,17 +156,21 @@ class Search:
                 return self._recent(nearest)
         return self._recent(self.kept)
 
-    def _vary(self, parent: Trial, aim: Aim) -> Scenario:
-        return Variation(self.lab, self._rng, parent, self._rng.choice(self.kept), aim).make()
+    def _try_change(self, parent: Trial, targets: Sequence[Target], focus: Target | None) -> bool:
+        other, aim = self._recent(self.kept), focus.aim if focus else Aim()
+        scenario = Variation(self.lab, self._rng, parent, other, aim).make()
+        return self._try(scenario, targets, focus, _CHEAP + 3 * parent.usage.steps)
 
-    def _try(self, scenario: Scenario, targets: Sequence[Target], focus: Target | None) -> bool:
+    def _try(
+        self, scenario: Scenario, targets: Sequence[Target], focus: Target | None, steps: int | None = None
+    ) -> bool:
         """Whether the scenario made progress: it reached, infected or killed something for the first time."""
         if scenario in self._seen:
             return False
         probe = InfectionProbe()
         for target in targets:
             probe.watch(target.mutation.id, target.mutant)
-        trial = self.lab.play(scenario, lambda port: improvised(port, self._rng), probe)
+        trial = self.lab.play(scenario, lambda port: improvised(port, self._rng), probe, steps)
         is_repeat = trial.scenario in self._seen
         self._seen |= {scenario, trial.scenario}
         if is_repeat:
@@ -196,6 +210,8 @@ class Search:
 
     def _attack(self, target: Target, trial: Trial, infected: bool | None, is_new: bool, is_focus: bool) -> bool:
         rng = self._rng
+        if trial.is_complete:
+            target.least_effort = min(target.least_effort, trial.effort)
         if infected is False:
             target.cases += trial.is_complete
             return False
@@ -203,7 +219,9 @@ class Search:
         if is_first or (infected and (is_new or is_focus)):
             target.promising = [*target.promising[1 - _KEPT_PER_TARGET :], trial]
         eagerness = _EAGER_RUNS * (_NEWS_FACTOR if is_new else 1)
-        if not (is_focus or rng.random() * target.runs < eagerness) or trial.frozen is None:
+        is_due = is_focus or rng.random() * target.runs < eagerness
+        is_affordable = is_focus or rng.random() * trial.effort < max(_CHEAP, 3 * target.least_effort)
+        if not (is_due and is_affordable) or trial.frozen is None:
             return is_first
         target.runs += 1
         doubt = trial.kills(target.deployment)

@@ -40,7 +40,7 @@ def shrink(trial: Trial, still_serves: Callable[[Trial], bool], deadline: float)
         if at is None:
             break
         tried.add(options[at])
-        simpler, skipped = trial.lab.play(options[at]), at
+        simpler, skipped = trial.lab.play(options[at], steps=2 * trial.usage.steps + 50), at
         if _size(simpler.scenario) < _size(trial.scenario) and still_serves(simpler):
             trial = simpler
     return trial
@@ -81,7 +81,7 @@ def _simpler(scenario: Scenario) -> Iterator[Scenario]:
 def _plainer(shape: Simple, text: str) -> list[str]:
     if text == shape.usual:
         return []
-    digits = [text.partition(".")[0], text[:-1]] if shape.is_numeric else [text.strip()]
+    digits = [text.partition(".")[0], text[:-1], *shape.landmarks[:3]] if shape.is_numeric else [text.strip()]
     return [shape.usual, *(each for each in digits if len(each) < len(text) and shape.accepts(each))]
 
 

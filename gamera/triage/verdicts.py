@@ -150,8 +150,7 @@ class _Triage:
         if proved and search.tried < _EXPLORING_PATIENCE:
             search.explore(_EXPLORING_PATIENCE, deadline)
         for target in proved:
-            trials = [trial for trial in search.kept if trial.is_complete and target.may_differ_in(trial)]
-            for trial in trials[:: -1 - len(trials) // _CHALLENGES]:
+            for trial in search.varied(target, _CHALLENGES):
                 if time.monotonic() >= deadline:
                     return
                 if (doubt := trial.kills(target.deployment)) is not None:
