@@ -1,5 +1,6 @@
 """Commands that score a suite or work on its results: demo, run, evolve, triage, report, merge."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -72,9 +73,10 @@ def merge(
 def _conclude(given: Given, results: "Results") -> None:
     from gamera.cli.summary import say_summary
     from gamera.runner.results import format_score
+    from gamera.runner.saved import json_pieces
 
     if given.settings.json:
-        say_json(results.to_json())
+        sys.stdout.writelines(json_pieces(results, ascii_only=True))
     else:
         say_summary(results, given.with_out["out"])
     minimum = given.settings.fail_under

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from gamera.bpel.process import Process
@@ -18,6 +19,13 @@ class Row:
     failed_tests: list[str] | None = None
     difference: Difference | None = None
     depends_on_schedule: bool = False
+
+    def compact(self) -> Row:
+        """With one copy of each message's text, which thousands of rows may quote."""
+        if (shown := self.difference) is None:
+            return self
+        expected, actual = (text and sys.intern(text) for text in (shown.expected, shown.actual))
+        return replace(self, difference=Difference(shown.test, shown.track, shown.position, expected, actual))
 
 
 class Judge(Protocol):

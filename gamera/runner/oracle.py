@@ -29,6 +29,7 @@ class Oracle:
         self._test = test
         self._reference = next(outcome for outcome in originals if outcome.status == "passed")
         self._allowed = {self._signature(outcome) for outcome in originals}
+        self._expected: dict[tuple[str, int], str | None] = {}
         self._verdicts = {outcome.status for outcome in originals}
 
     @property
@@ -79,8 +80,10 @@ class Oracle:
         return None
 
     def _difference(self, outcome: Outcome, track: str, index: int) -> Difference:
-        expected, actual = (_shown(run.received.get(track, ()), index) for run in (self._reference, outcome))
-        return Difference(self._test, track, index + 1, expected, actual)
+        if (track, index) not in self._expected:
+            self._expected[track, index] = _shown(self._reference.received.get(track, ()), index)
+        actual = _shown(outcome.received.get(track, ()), index)
+        return Difference(self._test, track, index + 1, self._expected[track, index], actual)
 
 
 def _shown(payloads: Sequence[Payload], index: int) -> str | None:

@@ -33,12 +33,12 @@ def write_whole(path: Path, text: str | Iterable[str]) -> None:
 
 
 def save_results(results: Results, folder: Path) -> None:
-    write_whole(folder / FILE_NAME, _pieces(results))
+    write_whole(folder / FILE_NAME, json_pieces(results))
 
 
-def _pieces(results: Results) -> Iterator[str]:
+def json_pieces(results: Results, *, ascii_only: bool = False) -> Iterator[str]:
     """A mutant at a time, since the whole text of a large run would take more memory than the run."""
-    encode = json.JSONEncoder(ensure_ascii=False).encode
+    encode = json.JSONEncoder(ensure_ascii=ascii_only).encode
     head = {**replace(results, mutants=[]).to_json(), "summary": results.summary}
     del head["mutants"]
     yield encode(head).removesuffix("}") + ', "mutants": ['

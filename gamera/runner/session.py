@@ -132,7 +132,7 @@ class Session:
         return self.subject.settings.shortcuts or (settled is not None and settled.status in ("ignored", "not-run"))
 
     def _take(self, name: str, row: Row) -> None:
-        self._rows[name] = row
+        self._rows[name] = row.compact()
         self._errors_in_a_row = self._errors_in_a_row + 1 if row.status == "error" else 0
         if self._errors_in_a_row >= _ERRORS_TO_GIVE_UP:
             cause = f"the engine failed on {self._errors_in_a_row} mutants in a row, last on {name}: {row.reason}"

@@ -52,7 +52,7 @@ class Store:
     def rows(self, inputs: str) -> dict[str, Row]:
         with self._explained():
             found = self._connection.execute("SELECT mutant, row FROM rows WHERE inputs = ?", (inputs,))
-            return {mutant: from_plain(Row, json.loads(row)) for mutant, row in found}
+            return {mutant: from_plain(Row, json.loads(row)).compact() for mutant, row in found}
 
     def add(self, inputs: str, mutant: str, row: Row) -> None:
         self._unsaved.append((inputs, mutant, json.dumps(to_plain(row))))

@@ -38,6 +38,12 @@ def standalone(source: Element, tag: str | None = None) -> Element:
     if tag == source.tag and source.getparent() is None:
         return clone(source)
     prefixes: Any = source.nsmap
+    if tag == source.tag and len(source) > 1:
+        # lxml's own copy declares only the prefixes that names use, which is often all of them.
+        copy = clone(source)
+        if copy.nsmap == prefixes:
+            copy.tail = None
+            return copy
     if None in prefixes and (not tag.startswith("{") or not prefixes[None]):
         del prefixes[None]
     try:
