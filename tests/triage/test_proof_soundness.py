@@ -30,7 +30,7 @@ def test_no_proof_on_a_bundled_composition_is_refuted(name):
 def test_no_proof_on_a_generated_process_is_refuted(tmp_path_factory, text, seed):
     folder, random = tmp_path_factory.mktemp("proofs"), Random(seed)
     cases = [(random.choice(EDGES), random.choice(EDGES), random.choices(EDGES, k=calls % 4)) for calls in range(8)]
-    assert challenge(write_process(folder, text), write_suite(folder, cases), steps=5000)[1] == []
+    assert challenge(write_process(folder, text), write_suite(folder, cases), sample=80)[1] == []
 
 
 @seeded(150)

@@ -188,6 +188,15 @@ def test_control_and_data_flow(load, body, operator, count):
     assert len(proved(load(body), operator)) == count
 
 
+@pytest.mark.parametrize(("isolated", "is_proved"), [("yes", True), ("no", False)])
+def test_isolation_hides_the_order_of_two_writes(load, isolated, is_proved):
+    writer = f'<scope isolated="yes"><sequence>{put("1", "y")}{put("2", "z")}</sequence></scope>'
+    reader = f'<scope isolated="{isolated}">{put("$y", "x")}</scope>'
+    process = load(f"<flow>{writer}{reader}</flow>")
+    (swap,) = [m for m in mutations(process, "ASI") if m.original == "assign, assign"]
+    assert bool(Prover(process).prove(swap, convert(process, swap))) == is_proved
+
+
 def test_a_wait_matters_only_before_a_message(load):
     wait = "<wait><for>'PT4S'</for></wait>"
     assert len(proved(load("", after=wait), "EMD")) == 2

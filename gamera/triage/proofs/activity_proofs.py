@@ -82,8 +82,9 @@ def _unread_message(known: Knowledge, change: Change) -> Proof | None:
 
 def too_late(known: Knowledge, change: Change) -> Proof | None:
     """A change after the instance's last message."""
-    places: list[tuple[Sequence[Node], Sequence[Node]]]
-    places = [((old,), (new,)) for old, new in change.pairs if old.is_activity]
+    places: list[tuple[Sequence[Node], Sequence[Node]]] = [
+        ((old,), (new,)) for old, new in change.pairs if old.is_activity
+    ]
     if change.is_in_children and change.removed and all(n.is_activity for n in (*change.removed, *change.added)):
         places.insert(0, (change.removed, change.added))
     for olds, news in places[:2]:
@@ -116,6 +117,25 @@ def _is_undisturbed(known: Knowledge, node: Node) -> bool:
     return True
 
 
+def _is_shielded(known: Knowledge, nodes: Sequence[Node]) -> bool:
+    """Whether isolation keeps every parallel branch from the nodes' data, and no handler could see it half done."""
+    outline, first = known.outline, nodes[0]
+    scope = next((each for each in known.process.ancestors(first) if each.flag("isolated")), None)
+    forks = outline.forks_above(first)
+    if scope is None or not forks or outline.forks_above(scope) != forks:
+        return False
+    everything = known.footprints.of(known.process.root).kinds
+    if everything & {*_LINKS, *LATE_HANDLERS, "catch", "catchAll", "completionCondition", "eventHandlers"}:
+        return False
+    touched, pending = combined([known.footprints.of(node) for node in nodes]), list(forks[-1].children)
+    for node in pending:
+        if node.kind in ("sequence", "scope", "flow") and not node.flag("isolated"):
+            pending += node.children
+        elif not node.flag("isolated") and known.footprints.of(node).clashes(touched):
+            return False
+    return True
+
+
 def idle_activity(known: Knowledge, change: Change) -> Proof | None:
     if not change.is_in_children or len(change.removed) != 1 or change.removed[0] not in known.before:
         return None
@@ -133,7 +153,7 @@ def idle_activity(known: Knowledge, change: Change) -> Proof | None:
     return Proof(f"The {node.label} sends nothing, cannot fault, and writes nothing that is read.", [*OF_STEPS])
 
 
-def _are_independent(known: Knowledge, nodes: Sequence[Node]) -> bool:
+def _are_independent(known: Knowledge, nodes: Sequence[Node], keeps_steps: bool = False) -> bool:
     """Whether neighbours in a sequence give the same in any order: all but one must be quiet."""
     first, prints = nodes[0], [known.footprints.of(node) for node in nodes]
     if first not in known.before or first not in known.liveness.aside or combined(prints).kinds & _LINKS:
@@ -149,7 +169,7 @@ def _are_independent(known: Knowledge, nodes: Sequence[Node]) -> bool:
         late = combined([known.footprints.of(node) for node in known.outline.nodes if node.kind in LATE_HANDLERS])
         if touched.clashes(late) or touched.written_slots & known.liveness.aside[first]:
             return False
-    return _is_undisturbed(known, first)
+    return _is_undisturbed(known, first) or (keeps_steps and len(quiet) == len(nodes) and _is_shielded(known, nodes))
 
 
 def free_order(known: Knowledge, change: Change) -> Proof | None:
@@ -158,7 +178,7 @@ def free_order(known: Knowledge, change: Change) -> Proof | None:
         return None
     if change.old.kind == "sequence" and len(removed) == len(added) == 2 and all(map(same, removed, added[::-1])):
         sentence = "The two activities share no data, and one of them sends nothing and cannot fault."
-        return Proof(sentence, [*OF_STEPS]) if _are_independent(known, removed) else None
+        return Proof(sentence, [*OF_STEPS]) if _are_independent(known, removed, keeps_steps=True) else None
     if [node.kind for node in (*removed, *added)] != ["sequence", "flow"] or len(removed) != 1:
         return None
     old, new = removed[0], added[0]

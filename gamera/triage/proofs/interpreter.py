@@ -243,6 +243,10 @@ class Interpreter:
         is_safe = all(n.whole and not n.nan and n.low >= 0 and n.high <= _LAST_COUNTER for n in (first, last))
         counter = Range(0.0, _LAST_COUNTER, True).within(first.low, last.high)
 
+        if not is_safe:
+            self._throw(STANDARD_FAULT, state)
+        state = self._reader.accepted(node.find_all("finalCounterValue")[0], state)
+
         def lap(head: State) -> State | None:
             content = Content(Tree({}, Text.of_number(counter)))
             return self._body(node, self._put(head, {self._outline.declared[node][0]: content}))
@@ -251,7 +255,7 @@ class Interpreter:
             state = state.disturbed(self._side_by_side([Branch(lap, self._private(node))], state)[0][1])
         elif not counter.is_empty:
             state = self._repeat(lap, state)
-        if not is_safe or node.find("completionCondition"):
+        if node.find("completionCondition"):
             self._throw(STANDARD_FAULT, state)
         return state
 

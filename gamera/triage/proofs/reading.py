@@ -72,6 +72,12 @@ class Reader:
         parts = Evaluation(variable, version, self._transforms.result)
         return Reading(tree, version, parts.of(tree, context), parts)
 
+    def accepted(self, node: Node, state: State) -> State:
+        """The state once a counter's bound has proved not to be NaN."""
+        tree, version = self.outline.expression(node)
+        slot = _number_slot(tree, self.outline.names[node]) if version == 1 else None
+        return _limited(state, slot, ">=", Range.of(0.0)) or state
+
     def assume(self, node: Node, reading: Reading, state: State, truth: bool) -> State | None:
         """The state once a condition has had this outcome; None if it cannot."""
         if reading.version != 1:
@@ -124,6 +130,8 @@ def _limited(state: State, slot: Slot | None, symbol: str, other: Range) -> Stat
     high = {"<": math.nextafter(other.high, -INFINITY), "<=": other.high, "=": other.high}.get(symbol, INFINITY)
     low = {">": math.nextafter(other.low, INFINITY), ">=": other.low, "=": other.low}.get(symbol, -INFINITY)
     number = tree.text.schema._replace(nan=False).within(low, high)
+    if symbol == "!=" and number.is_exact and other.only in (number.low, number.high):
+        number = number.within(number.low + (other.only == number.low), number.high - (other.only == number.high))
     if number.is_empty:
         return None
     content = Content(tree._replace(text=tree.text._replace(schema=number)))
