@@ -27,7 +27,7 @@ def _seen(outcome):
     return outcome.status, {track: [p.fingerprint for p in got] for track, got in outcome.received.items() if got}
 
 
-def challenge(process_path, suite_path, steps=1500, sample=None):
+def challenge(process_path, suite_path, steps=2500, sample=None):
     """How many mutants were proved, and the proofs that a case refutes. Cases of more steps are left out."""
     process, suite, engine = load_process(process_path), load_suite(suite_path), EmbeddedEngine()
     proved, refuted = list(proved_mutants(process, sample)), []
