@@ -37,12 +37,18 @@ def conditions_for(trial: Trial, mutant_runs: Sequence[Outcome] = ()) -> dict[Ex
             position = counts[exchange.track]
             counts[exchange.track] += 1
             messages.append((exchange, position, _Expected(received[exchange.track][position], exchange, prefixes)))
-    for run in mutant_runs:
-        pairs = [
+
+    def beside(run: Outcome) -> list[tuple[_Expected, Payload]]:
+        return [
             (expected, run.received[exchange.track][position])
             for exchange, position, expected in messages
             if position < len(run.received.get(exchange.track, ()))
         ]
+
+    for expected, payload in (pair for run in trial.other_orders for pair in beside(run)):
+        expected.allow(payload)
+    for run in mutant_runs:
+        pairs = beside(run)
         if not any(expected.rejects(payload) for expected, payload in pairs):
             next((expected for expected, payload in pairs if expected.tighten(payload, run.status == "passed")), None)
     return {exchange: expected.conditions() for exchange, _, expected in messages}
@@ -64,6 +70,14 @@ class _Expected:
 
     def conditions(self) -> list[Condition]:
         return [Condition(expression, value, prefixes=self._prefixes.uris) for expression, value in self._chosen]
+
+    def allow(self, payload: Payload) -> None:
+        """The original sends this under another schedule, so a check that it fails is a last resort."""
+        if payload.fingerprint != self._payload.fingerprint:
+            wrapper = bodies.to_wrapper(payload, self._target)
+            steady = set(self._true_of(wrapper, self._spare))
+            self._chosen = [check for check in self._chosen if check in steady]
+            self._spare.sort(key=lambda check: check not in steady)
 
     def rejects(self, payload: Payload) -> bool:
         if bool(payload.fault) != bool(self._payload.fault):

@@ -199,6 +199,13 @@ class Trial:
         return self.lab.run(self.lab.original, self.as_case.case, replace(self.as_case.options, trace=True)).trace
 
     @cached_property
+    def other_orders(self) -> list[Outcome]:
+        """The original's runs under other schedules."""
+        lab, frozen = self.lab, self.as_case
+        assert frozen is not None
+        return [lab.run(lab.original, frozen.case, replace(frozen.options, schedule=n)) for n in _OTHER_SCHEDULES]
+
+    @cached_property
     def doubt(self) -> Doubt:
         """What speaks against the case itself, whichever mutant it kills."""
         lab, frozen, doubt = self.lab, self.as_case, Doubt.NONE
@@ -212,8 +219,7 @@ class Trial:
             doubt |= Doubt.ABNORMAL
         if any(map(_is_undeclared_fault, self.exchanges)):
             doubt |= Doubt.ABNORMAL
-        runs = (lab.run(lab.original, frozen.case, replace(frozen.options, schedule=n)) for n in _OTHER_SCHEDULES)
-        if not all(map(frozen.oracle.accepts, runs)):
+        if not all(map(frozen.oracle.accepts, self.other_orders)):
             doubt |= Doubt.RACE
         if not all(shifted.as_case and frozen.oracle.accepts(shifted.as_case.outcome) for shifted in self._shifted):
             doubt |= Doubt.TIE

@@ -12,7 +12,7 @@ from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process
 from gamera.engines.protocol import Deployment
 from gamera.mutation.analyzer import Mutation
-from gamera.runner.infection import InfectionProbe
+from gamera.runner.infection import Infection, InfectionProbe
 from gamera.triage.guidance import constants_in, timers_in
 from gamera.triage.lab import Doubt, Lab, Trial
 from gamera.triage.rehearsal import Exchange
@@ -23,6 +23,7 @@ from gamera.triage.variation import Aim, Variation, improvised
 _PATIENCE = 700  # scenarios in a row without progress
 _PATIENCE_EFFORT = 400_000  # or this much work, in steps on small values
 _CHEAP = 500  # the effort of a run that is not worth avoiding
+_WARM_UP = 100  # scenarios
 _MOST_SCENARIOS = 20_000
 _EAGER_RUNS = 6  # after so many runs without a kill, a mutant is run on ever fewer of the ordinary scenarios
 _NEWS_FACTOR = 10  # and after so many times more, on fewer of those that did something new
@@ -56,10 +57,11 @@ class Target:
     def may_differ_in(self, trial: Trial) -> bool:
         return self.mutation.far_reaching or self.is_reached_in(trial)
 
-    @property
-    def shows_infection(self) -> bool:
-        """Whether equal values mean equal runs. The same value at another destination does not."""
-        return self.mutation.node.kind not in ("to", "query")
+    def is_infected(self, infection: Infection | None) -> bool | None:
+        """None if there is no telling: a destination can hold the same value and still be another."""
+        if infection and infection.differences:
+            return True
+        return None if infection is None or self.mutation.node.kind in ("to", "query") else False
 
 
 def make_target(lab: Lab, mutation: Mutation, mutant: Process, hints: Sequence[str] = ()) -> Target:
@@ -91,11 +93,18 @@ class Search:
         self._seen: set[Scenario] = set()
         self._queue: list[Scenario] = []  # tidier forms of doubtful killing cases
 
-    def hunt(self, targets: Sequence[Target], deadline: float, report: Callable[[], None]) -> None:
+    def hunt(
+        self,
+        targets: Sequence[Target],
+        deadline: float,
+        report: Callable[[], None] | None = None,
+        patience: int = _PATIENCE,
+    ) -> None:
         """Until each target has a good case that kills it, or progress has dried up."""
 
         def step() -> bool | None:
-            report()
+            if report:
+                report()
             remaining = [target for target in targets if target.is_open]
             if not remaining:
                 return None
@@ -110,7 +119,7 @@ class Search:
 
         seeds = list(dict.fromkeys(trial.scenario for trial in self.kept) or self.lab.seeds)[::-1]
         self._seen.clear()
-        self._repeat(step, _PATIENCE, deadline)
+        self._repeat(step, patience, deadline)
 
     def varied(self, target: Target, count: int) -> list[Trial]:
         """An even spread of the trials that may notice the target, without the very costly ones."""
@@ -144,15 +153,24 @@ class Search:
 
     def _recent(self, trials: Sequence[Trial]) -> Trial:
         """Late ones have got further. Cheap ones are favoured too, or scenarios would only ever grow."""
-        weights = [(len(trials) + 3 * at) / (trial.effort + 50) for at, trial in enumerate(trials)]
+        weights = [
+            (len(trials) + 3 * at) / (trial.effort + 50) ** (1 if trial.effort < 20 * _CHEAP else 1.5)
+            for at, trial in enumerate(trials)
+        ]
         return self._rng.choices(trials, weights)[0]
+
+    def _must_wait(self, trial: Trial) -> bool:
+        """A suite with large inputs gives very costly scenarios, and small ones get their chance first."""
+        if self.tried > _WARM_UP or trial.effort <= 20 * _CHEAP:
+            return False
+        return trial.effort > 20 * min(each.effort for each in self.kept)
 
     def _parent_for(self, target: Target) -> Trial:
         rng = self._rng
         if target.promising and rng.random() < 0.7:
             return self._recent(target.promising)
         for node in target.way if rng.random() < 0.85 else ():
-            if nearest := [trial for trial in self.kept if node in trial.reached]:
+            if nearest := [trial for trial in self.kept if node in trial.reached and not self._must_wait(trial)]:
                 return self._recent(nearest)
         return self._recent(self.kept)
 
@@ -177,12 +195,11 @@ class Search:
             return False
         self.tried += 1
         progress, is_new = self._note(trial)
-        for target in targets:
+        for target in () if self._must_wait(trial) else targets:
             if time.monotonic() >= self._deadline:
                 break
             if target.may_differ_in(trial):
-                infection = probe.seen.get(target.mutation.id) if target.shows_infection else None
-                infected = None if infection is None else infection.differences > 0
+                infected = target.is_infected(probe.seen.get(target.mutation.id))
                 progress |= self._attack(target, trial, infected, is_new, target is focus)
         return progress
 
@@ -192,7 +209,7 @@ class Search:
             : max(0, 20 - len(timers))
         ]
         coverage: set[Hashable] = {*trial.reached, *trial.observation.branches}
-        talk = [(each.port, each.message and each.message.form.fault) for each in trial.exchanges]
+        talk = [(e.port, e.sent and e.sent.fault, e.received and e.received.fault) for e in trial.exchanges]
         features = {*coverage, *trial.observation.features(), *zip([None, *talk], talk, strict=False)}
         if sum(request.port.starts for request in trial.scenario.requests) > 1:
             # Two instances in a row take more turns than one, and that alone is no news.

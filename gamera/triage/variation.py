@@ -135,13 +135,16 @@ class Variation:
         leaf = rng.choice([leaf for leaf in leaves if number_in(leaf[2].text) is not None] or leaves)
         if (value := number_in(leaf[2].text)) is None:
             return self._with_text(leaf, "x" * int(want)) if len(leaf[2].text) == have and want < 1000 else None
-        # The side may be a sum, a difference or a multiple of the input.
-        guesses = [
-            value + want - have,
-            value - want + have,
-            *([round(value * want / have, 2)] if _tame(value, want, have) else []),
-        ]
-        guess = rng.choice(guesses)
+        # The side may rise or fall with the input: one for one, in proportion, or by a constant of the process.
+        factors = [number for number in map(number_in, self._lab.constants) if number and _tame(number)]
+        factor = rng.choice(factors) if factors else Decimal(1)
+        slope = rng.choice((Decimal(1), Decimal(1), factor, factor, 1 / factor)) * rng.choice((1, 1, 1, -1))
+        if _tame(value, have) and rng.random() < 0.25:
+            slope = have / value
+        guess = value + (want - have) / slope
+        if not _tame(guess) and guess:
+            return None
+        guess = round(guess, 2)
         return self._with_text(leaf, number_text(guess)) or self._with_text(leaf, str(int(guess)))
 
     def _resize(self) -> Scenario | None:
@@ -276,7 +279,7 @@ class Variation:
 
 
 def _tame(*numbers: Decimal) -> bool:
-    return all(Decimal("1e-6") < abs(number) < 10**9 for number in numbers)
+    return all(Decimal("1e-6") < abs(number) < 10**15 for number in numbers)
 
 
 def improvised(port: Port, rng: Random) -> Message:

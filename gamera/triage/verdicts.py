@@ -28,7 +28,7 @@ Verdicts = dict[str, tuple[TriageVerdict, Evidence]]
 _PROOFS, _HINTS, _SEARCH, _CHALLENGE, _SHRINKING, _CONFIRMING = 0.45, 0.5, 0.7, 0.77, 0.9, 0.97
 _LEAST_PROVING_SECONDS = 10
 _CHALLENGES = 25  # generated cases that each proof must withstand
-_EXPLORING_PATIENCE = 60
+_FEW_SCENARIOS = 150  # after a search that short, the proved mutants are hunted too
 
 
 def triage(subject: Subject, results: Results) -> None:
@@ -147,9 +147,9 @@ class _Triage:
     def _challenge(self, proved: Sequence[Target], search: Search) -> None:
         """Run the proved mutants on the most varied of the generated cases. One that dies gets its witness."""
         deadline = self._by(_CHALLENGE)
-        if proved and search.tried < _EXPLORING_PATIENCE:
-            search.explore(_EXPLORING_PATIENCE, deadline)
-        for target in proved:
+        if search.tried < _FEW_SCENARIOS:
+            search.hunt(proved, deadline, patience=_FEW_SCENARIOS)
+        for target in (each for each in proved if not each.witness):
             for trial in search.varied(target, _CHALLENGES):
                 if time.monotonic() >= deadline:
                     return
