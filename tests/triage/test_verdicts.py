@@ -151,7 +151,7 @@ def test_a_call_that_comes_after_a_tracks_time_out_is_waited_for(tmp_path):
 
 
 def test_an_asynchronous_composition_is_settled(tmp_path):
-    results = honest_triage(*pair("travel-booking"), tmp_path, operators="ERR,EMD,CFA")
+    results = honest_triage(*pair("travel-booking"), tmp_path, operators="APM,XTF")
     assert len(results.survivors) > 1
     assert open_ones(results) == []
 
