@@ -23,7 +23,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.core: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --editable ".[ode,spreadsheets,triage]"
 	@touch $@
 
 .venv/.dev .venv/.benchmark: .venv/.%: pyproject.toml | $(BIN)/pip

@@ -92,7 +92,7 @@ class _Triage:
             report_progress("Proofs", done + 1, len(mutants))
         if len(proofs) < len(mutants) and not solver_available():
             self._results.warnings.append(
-                "z3 is missing, so fewer proofs were tried: pip install 'gamera-bpel[triage]'"
+                'z3 is missing, so fewer proofs were tried: run pip install ".[triage]" in a clone of gamera'
             )
         return proofs
 

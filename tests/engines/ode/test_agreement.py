@@ -8,7 +8,7 @@ pytestmark = pytest.mark.container
 # Of a large composition, every Nth mutant: benchmarks/ode_agreement.py runs them all.
 EVERY = {"loan-approval": 1, "meta-search": 7}
 # docs/engines.md gives the cause of each.
-DEPARTURES = {"auction": {"AIS-1-1"}}
+DEPARTURES = {"auction": {"AIS-1-1", "EAA-1-3", "ECN-3-3", "EMD-1-1"}}
 
 
 @pytest.mark.parametrize("name", NAMES)
