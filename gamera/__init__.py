@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gamera.errors import BaselineError, EngineError, GameraError, InputError
+from gamera.version import VERSION
 
 if TYPE_CHECKING:
     from gamera.api.bundled import demo
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from gamera.api.testing import compare, diverge, init, run_tests
     from gamera.runner.results import MutantResult, Results
 
-__version__ = "1.0.0"
+__version__ = VERSION
 
 __all__ = [
     "BaselineError",

@@ -100,7 +100,7 @@ def _outlooks(session: Session) -> dict[str, str]:
 
 
 def _run_original(subject: Subject, probe: InfectionProbe) -> None:
-    """Only the embedded engine takes a probe. Where it cannot run the process, the search learns from verdicts alone."""
+    """Only the embedded engine takes a probe. Where it cannot run the process, only verdicts teach the search."""
     if subject.suite:
         embedded = replace(subject.settings, engine="embedded")
         with suppress(InputError), closing(open_engine(embedded, subject.process)) as engine:

@@ -10,9 +10,9 @@ from typing import Annotated
 
 import typer
 
-from gamera import __version__
 from gamera.cli import engine, inspecting, optimize, scoring, terminal, testing
 from gamera.errors import EngineError, GameraError, InputError
+from gamera.version import VERSION
 
 INTERRUPTED = 130
 
@@ -35,7 +35,7 @@ app.add_typer(optimize.app, name="optimize")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"gamera {__version__}")
+        typer.echo(f"gamera {VERSION}")
         raise typer.Exit
 
 

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from typing import Self
 
-from gamera import __version__
 from gamera.errors import EngineError
 from gamera.mutation.anchors import anchor
 from gamera.mutation.converter import duplicate_key
@@ -23,6 +22,7 @@ from gamera.runner.results import ALIVE, MutantResult, Results
 from gamera.runner.since import changed_since
 from gamera.runner.store import Store
 from gamera.runner.subject import Subject
+from gamera.version import VERSION
 
 # So many errors in a row are the engine's trouble, not the mutants'.
 _ERRORS_TO_GIVE_UP = 10
@@ -92,7 +92,7 @@ class Session:
             oracle=settings.oracle if subject.suite else "assertions",
             matrix=settings.matrix or "first",
             inputs=self._inputs,
-            version=__version__,
+            version=VERSION,
             schedules=settings.schedules,
             flaky_tests=judge.flaky_tests,
             warnings=list(self.warnings),

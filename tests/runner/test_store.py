@@ -99,8 +99,9 @@ def test_damaged_results_get_a_message(tmp_path, text):
         gamera.report(tmp_path)
 
 
-def test_results_of_format_1_open_whole(tmp_path):
-    saved = Path(__file__).with_name("results-format-1.json")
+@pytest.mark.parametrize("command", ["triage", "evolve"])
+def test_results_of_format_1_open_whole(command, tmp_path):
+    saved = Path(__file__).with_name("format-1") / f"{command}.json"
     shutil.copy(saved, tmp_path / "results.json")
     plain, loaded = json.loads(saved.read_text(encoding="utf-8")), gamera.load_results(tmp_path).to_json()
     for old, new in zip(plain.pop("mutants"), loaded["mutants"], strict=True):

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from gamera.triage.prover import Proof, Prover
 
 import gamera
 from gamera.runner.results import DEAD
 from gamera.suite.reader import load_suite
 from gamera.triage import verdicts
+from gamera.triage.prover import Proof, Prover
 from tests.bpel import shop
 from tests.bundled import LOAN, by_id, copy_of, pair
 from tests.engines.ode.daemon import require_image
