@@ -19,6 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import gamera
 from benchmarks.scaled import bundled, write_scaled
 from gamera.api.stored import write_outputs
 from gamera.engines.protocol import Deployment, Outcome, RunOptions
@@ -30,6 +31,7 @@ from gamera.runner.subject import load_subject
 Pair = tuple[Path, Path]
 REPEATS = 5
 ODE_WARM_UP = 60
+WARM_UP_COMPOSITION = "travel-booking"
 GROWTH_SAMPLE = 300
 LONG_RUN_SIZE = 4
 
@@ -62,6 +64,8 @@ def _measure(pair: Pair, options: dict[str, object], sample: int | None, plain: 
     with Session(load_subject(*pair, make_settings({"jobs": 1, **options}))) as session:
         start_up = time.perf_counter() - started
         judge: Any = session.evaluator.judge
+        # Python loads and specialises code on first use. Another composition pays for that, and shares no result.
+        gamera.run(*bundled(WARM_UP_COMPOSITION), jobs=1)
         if options.get("engine") == "ode":
             for at in range(ODE_WARM_UP):
                 session.evaluator.row_named(session.mutations[at * 7 % len(session.mutations)].id)

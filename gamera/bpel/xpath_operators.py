@@ -40,15 +40,24 @@ _ORDER: dict[str, Callable[[Any, Any], bool]] = {
 
 
 def binary(symbol: str, left: Evaluator, right: Evaluator) -> Evaluator:
-    if symbol == "and":
-        return lambda node, variables: to_boolean(left(node, variables)) and to_boolean(right(node, variables))
-    if symbol == "or":
-        return lambda node, variables: to_boolean(left(node, variables)) or to_boolean(right(node, variables))
+    if symbol in ("and", "or"):
+        return _logic(symbol == "or", left, right)
     if symbol == "|":
         return lambda node, variables: _union(left(node, variables), right(node, variables))
     if apply := _ARITHMETIC.get(symbol):
         return _arithmetic(apply, left, right)
     return _comparison(symbol, left, right)
+
+
+def _logic(deciding: bool, left: Evaluator, right: Evaluator) -> Evaluator:
+    def decide(node: Element | None, variables: Any) -> Value:
+        value = left(node, variables)
+        if (value if type(value) is bool else to_boolean(value)) is deciding:
+            return deciding
+        value = right(node, variables)
+        return value if type(value) is bool else to_boolean(value)
+
+    return decide
 
 
 def _arithmetic(apply: Callable[[float, float], float], left: Evaluator, right: Evaluator) -> Evaluator:
@@ -75,6 +84,8 @@ def _comparison(symbol: str, left: Evaluator, right: Evaluator) -> Evaluator:
             second = string_value(second[0])
         if isinstance(first, str) and isinstance(second, str) and not is_order:
             return holds(first, second)
+        if (first == [] and type(second) is not bool) or (second == [] and type(first) is not bool):
+            return False
         if isinstance(first, _SCALARS) and isinstance(second, _SCALARS):
             return holds(to_number(first), to_number(second))
         if isinstance(first, bool) or isinstance(second, bool):

@@ -17,10 +17,11 @@ def canonical(element: Element) -> str:
 
 def _write(element: Element, pieces: list[str]) -> None:
     pieces.append(f"<{element.tag!s}")
-    for name, value in sorted(element.items()):
-        pieces.append(f" {name}={names.resolve(value, element.nsmap) if name == _XSI_TYPE else value!r}")
+    if attributes := element.items():
+        for name, value in sorted(attributes):
+            pieces.append(f" {name}={names.resolve(value, element.nsmap) if name == _XSI_TYPE else value!r}")
     text, is_leaf = element.text or "", True
-    for child in element:
+    for child in element[:]:  # quicker than lxml's iterator
         if isinstance(child.tag, str):
             if text.strip(" \t\r\n"):
                 pieces.append(repr(text))

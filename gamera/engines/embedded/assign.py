@@ -48,7 +48,7 @@ def initialiser(compiler: Compiler, variable: str, node: Node) -> Copy:
     return Copy(compile_source(compiler, node), to_variable(variable, None), False, node)
 
 
-def perform(copies: Sequence[Copy], frame: Frame, line: int, validates: bool = False) -> None:
+def perform(copies: Sequence[Copy], line: int, validates: bool, frame: Frame) -> None:
     run, transaction = frame.run, Transaction(frame)
     watcher = run.watcher
     try:
@@ -78,8 +78,8 @@ def perform(copies: Sequence[Copy], frame: Frame, line: int, validates: bool = F
 
 def build_assign(node: Node, compiler: Compiler) -> Code:
     copies = [compiler.shared(_copy, child) for child in node.children if child.kind == "copy"]
-    line, validates = node.line, node.flag("validate")
-    return basic(node, lambda frame: perform(copies, frame, line, validates))
+    work, memo = partial(perform, copies, node.line, node.flag("validate")), compiler.library.memo
+    return basic(node, memo.remembering(node, work) if memo else work)
 
 
 def build_validate(node: Node, compiler: Compiler) -> Code:

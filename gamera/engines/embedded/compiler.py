@@ -11,6 +11,7 @@ from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process
 from gamera.engines.embedded.evaluation import Evaluators
 from gamera.engines.embedded.faults import Fault
+from gamera.engines.embedded.memo import Memo
 from gamera.engines.embedded.properties import Properties
 from gamera.engines.embedded.scheduler import Steps
 from gamera.engines.embedded.state import Activity, Frame
@@ -85,13 +86,14 @@ def basic(node: Node, work: Callable[[Frame], object]) -> Code:
 class Library:
     """What depends only on a process's imports and on the attributes of its root."""
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: Process, remembers: bool = False) -> None:
         self.process = process
         self.root = process.root
         self.definitions = process.definitions
         self.types = Types(process.definitions)
         self.evaluators = Evaluators(process.root)
         self.properties = Properties(process.definitions, self.evaluators)
+        self.memo = Memo(process.root) if remembers else None
         self.compiled: dict[object, Any] = {}
 
     @cached_property

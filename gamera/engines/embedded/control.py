@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from gamera.bpel import names
 from gamera.bpel.nodes import Node
 from gamera.engines.embedded import links
@@ -11,6 +13,8 @@ from gamera.engines.embedded.faults import Exit, Fault, invalid
 from gamera.engines.embedded.scheduler import Group, Steps, Wait
 from gamera.engines.embedded.state import Frame
 from gamera.engines.embedded.variables import Variable
+
+Condition = Callable[[Frame], bool]
 
 
 def begin(node: Node, frame: Frame) -> None:
@@ -107,12 +111,15 @@ def build_flow(node: Node, compiler: Compiler) -> Code:
     return code._replace(sources=code.sources.difference(declared), targets=code.targets.difference(declared))
 
 
-def _condition(node: Node, compiler: Compiler) -> Expression:
-    return compiler.library.evaluators.expression(compiler.child(node, "condition"))
+def _condition(compiler: Compiler, node: Node) -> Condition:
+    holds, memo = compiler.library.evaluators.expression(node).holds, compiler.library.memo
+    # Without a path, it is quicker to evaluate than to look up.
+    return memo.remembering(node, holds) if memo and "/" in node.text else holds
 
 
-def _branch(compiler: Compiler, node: Node) -> tuple[Node, Expression | None, Node, Code]:
-    return (node, None if node.kind == "else" else _condition(node, compiler), *compiler.body(node))
+def _branch(compiler: Compiler, node: Node) -> tuple[Node, Condition | None, Node, Code]:
+    condition = None if node.kind == "else" else compiler.shared(_condition, compiler.child(node, "condition"))
+    return (node, condition, *compiler.body(node))
 
 
 def build_if(node: Node, compiler: Compiler) -> Code:
@@ -123,10 +130,10 @@ def build_if(node: Node, compiler: Compiler) -> Code:
     def run_if(frame: Frame) -> Steps:
         begin(node, frame)
         watcher, chosen = frame.run.watcher, None
-        for branch, condition, _, code in branches:
+        for branch, holds, _, code in branches:
             if watcher:
                 watcher.reached.add(branch.start)
-            if condition is None or condition.holds(frame):
+            if holds is None or holds(frame):
                 chosen = code
                 break
         for body, code in with_links:
@@ -140,7 +147,7 @@ def build_if(node: Node, compiler: Compiler) -> Code:
 
 def build_loop(node: Node, compiler: Compiler) -> Code:
     """A while or a repeatUntil."""
-    condition, (_, body) = _condition(node, compiler), compiler.body(node)
+    holds, (_, body) = compiler.shared(_condition, compiler.child(node, "condition")), compiler.body(node)
     tests_first, activity = node.kind == "while", body.run
 
     def run_loop(frame: Frame) -> Steps:
@@ -148,10 +155,10 @@ def build_loop(node: Node, compiler: Compiler) -> Code:
         run = frame.run
         while True:
             changes = run.changes
-            if tests_first and not condition.holds(frame):
+            if tests_first and not holds(frame):
                 return
             yield from activity(frame)
-            if not tests_first and condition.holds(frame):
+            if not tests_first and holds(frame):
                 return
             if changes == run.changes and run.expects_something():
                 run.spin()

@@ -61,7 +61,7 @@ class EmbeddedDeployment:
 
 
 class EmbeddedEngine:
-    """With `shortcuts`, a mutant shares the code of every node that it has in common with the original."""
+    """With `shortcuts`, a mutant shares the code and the known effects of the nodes that the original has too."""
 
     name = "embedded"
 
@@ -77,7 +77,7 @@ class EmbeddedEngine:
         if not self._shortcuts or process.root.attributes != original.root.attributes:
             return EmbeddedDeployment(process, Library(process))
         if self._library is None or self._library.process is not original:
-            self._library = Library(original)
+            self._library = Library(original, remembers=True)
         return EmbeddedDeployment(process, self._library)
 
     def close(self) -> None:

@@ -235,7 +235,7 @@ class ScopeCode:
 
     def _initialise(self, frame: Frame) -> None:
         try:
-            perform(self._declared.initialisers, frame, self.node.line)
+            perform(self._declared.initialisers, self.node.line, False, frame)
         except Fault as fault:
             self._close(frame)
             raise standard("scopeInitializationFailure", str(fault)).at(self.node.line) from None

@@ -17,7 +17,7 @@ from gamera.engines.embedded.faults import Fault, MessageData, standard
 from gamera.engines.embedded.missing_targets import Select, creating
 from gamera.engines.embedded.sources import BARE_VARIABLE, Item
 from gamera.engines.embedded.state import Frame, PartnerLink
-from gamera.engines.embedded.variables import STALE, Extent, Shape, Variable
+from gamera.engines.embedded.variables import SMALL_SIZE, STALE, Extent, Shape, Variable
 
 # Copying a large value is work that a loop must not get for nothing.
 _TREE_SIZE_PER_STEP = 2_000
@@ -156,10 +156,11 @@ def _write_inside(
     variable.viewed = STALE
     extent = variable.extent
     if extent is None or extent.root is not root:
-        extent = variable.extent = Extent(root)
+        extent = Extent(root)
     extent.added += added + trees.TAG_WEIGHT
     if not extent.measured or extent.added > extent.measured // 2 + _SLACK:
         extent.measured, extent.added = trees.size_of(root), 0
+    variable.extent = extent if extent.measured > SMALL_SIZE else None
     transaction.account(extent.measured, _TREE_SIZE_PER_STEP)
 
 

@@ -30,6 +30,8 @@ _NUMERALS = frozenset(
 )
 NUMERIC_TYPES = _NUMBERS | _NUMERALS
 STALE = object()
+# A tree up to this size is measured after every change, so what an assign costs depends on its values alone.
+SMALL_SIZE = 16_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +44,7 @@ class Shape:
     bind: Callable[[str], Value] | None  # of a simple type: from its text to its XPath value
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Declaration:
     """Either `message` and `parts`, or `shape`."""
 
@@ -64,7 +66,7 @@ class Declaration:
 
 @dataclass(slots=True)
 class Extent:
-    """The size of the tree in a variable that was last changed, kept so as not to measure it after every copy."""
+    """The size of the large tree in a variable that was last changed, kept so as not to measure it after every copy."""
 
     root: Element
     measured: int = 0
@@ -74,13 +76,13 @@ class Extent:
 class Variable:
     """Its value is None, a dict of parts, an element, or the text of a simple type. No value is changed in place."""
 
-    __slots__ = ("declaration", "extent", "value", "viewed", "views")
+    __slots__ = ("declaration", "extent", "value", "view", "viewed")
 
     def __init__(self, declaration: Declaration, value: Any = None) -> None:
         self.declaration = declaration
         self.value = value
-        self.viewed: Any = STALE  # the value that `views` was worked out from
-        self.views: dict[str, Value]  # its XPath values, by part
+        self.viewed: Any = STALE  # the value that `view` was worked out from
+        self.view: Value  # its XPath value
         self.extent: Extent | None = None
 
     def read(self, part: str | None = None) -> Any:
@@ -130,16 +132,21 @@ def reader(reference: str) -> Evaluator:
     """Reads `$name` or `$name.part` in a frame."""
     name, _, part = reference.partition(".")
 
-    def read(node: Element | None, frame: Any) -> Value:
+    def read_whole(node: Element | None, frame: Any) -> Value:
         variable: Variable = frame.names[name]
-        if variable.viewed is not variable.value:
-            variable.viewed, variable.views = variable.value, {}
-        elif part in variable.views:
-            return variable.views[part]
-        view = variable.views[part] = variable.bound(part)
-        return view
+        value = variable.value
+        if variable.viewed is not value:
+            shape = variable.declaration.shape
+            variable.view = shape.bind(value) if type(value) is str and shape and shape.bind else variable.bound(None)
+            variable.viewed = value
+        return variable.view
 
-    return read
+    def read_part(node: Element | None, frame: Any) -> Value:
+        variable: Variable = frame.names[name]
+        shape, parts = variable.declaration.parts.get(part), variable.value
+        return [parts[part]] if shape and not shape.bind and parts and part in parts else variable.bound(part)
+
+    return read_part if part else read_whole
 
 
 class Types:
