@@ -22,6 +22,7 @@ from typing import Any
 import gamera
 from benchmarks.scaled import bundled, write_scaled
 from gamera.api.stored import write_outputs
+from gamera.engines.embedded.engine import EmbeddedEngine
 from gamera.engines.protocol import Deployment, Outcome, RunOptions
 from gamera.errors import EngineError
 from gamera.runner.config import make_settings
@@ -42,7 +43,8 @@ class Measure:
     start_up: float
     seconds: float
     steps: int
-    plain_seconds: float  # of running the original once for each mutant-test pair that was executed
+    # Of running the original once for each mutant-test pair that was executed: simply, and with its effects remembered.
+    plain_seconds: tuple[float, ...]
     megabytes: float
 
 
@@ -75,7 +77,8 @@ def _measure(pair: Pair, options: dict[str, object], sample: int | None, plain: 
         started = time.perf_counter()
         session.evaluate([(mutation,) for mutation in chosen])
         seconds = time.perf_counter() - started
-        plain_seconds = _plain_seconds(deploy(session.subject.process), judge) if plain else 0.0
+        engines = (EmbeddedEngine(shortcuts=False), EmbeddedEngine()) if plain else ()
+        plain_seconds = tuple(_plain_seconds(each.deploy(session.subject.process), judge) for each in engines)
         # Every mutant's record and every report are part of what a whole run holds.
         with tempfile.TemporaryDirectory() as out:
             write_outputs(session.results(), Path(out))
@@ -130,11 +133,11 @@ def beside_ode(pairs: dict[str, Pair], _: Path) -> None:
 
 def overhead(pairs: dict[str, Pair], _: Path) -> None:
     title = "All mutants, against running the original once for each mutant-test pair that was executed"
-    table(title, "Composition", "Matrix", "Seconds", "Original, seconds", "Ratio")
+    table(title, "Composition", "Matrix", "Seconds", "Against the original", "Against it with effects remembered")
     for name, pair in pairs.items():
         for matrix in ("first", "full"):
             run = measure(pair, repeats=REPEATS, plain=True, matrix=matrix)
-            row(name, matrix, run.seconds, run.plain_seconds, run.seconds / run.plain_seconds)
+            row(name, matrix, run.seconds, *(run.seconds / seconds for seconds in run.plain_seconds))
 
 
 def growth(_: dict[str, Pair], folder: Path) -> None:

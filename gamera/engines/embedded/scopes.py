@@ -102,6 +102,8 @@ def _isolated(frame: Frame, incoming: frozenset[str], work: Callable[[], Steps])
     # Waiting for a link inside would keep out the isolated scope that it may come from.
     yield from links.await_links(frame, sorted(incoming))
     try:
+        if frame.run.random and frame.run.ready:
+            yield  # or no other branch could ever come between two isolated scopes in a row
         while instance.isolated:
             instance.isolation_queue.append(Wait(frame.run))
             yield

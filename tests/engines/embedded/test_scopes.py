@@ -1,5 +1,6 @@
 import pytest
 
+from gamera.engines.protocol import RunOptions
 from tests.engines.processes import (
     START,
     answer,
@@ -160,6 +161,12 @@ class TestTermination:
 
 
 class TestIsolation:
+    def test_another_branch_can_come_between_two_isolated_scopes(self):
+        first, second, other = (scope(sequence(log(name), log(name)), isolated="yes") for name in "abx")
+        activity = flow(sequence(first, second), other)
+        orders = {result(activity, options=RunOptions(schedule=number)) for number in range(30)}
+        assert orders == {"aabbxx", "aaxxbb", "xxaabb"}
+
     @pytest.mark.parametrize(("isolated", "expected"), [("yes", "112233"), ("no", "123123")])
     def test_isolated_scopes_do_not_interleave(self, isolated, expected):
         assert (
