@@ -31,6 +31,7 @@ from gamera.runner.subject import load_subject
 
 Pair = tuple[Path, Path]
 REPEATS = 5
+ROUNDS = 3
 ODE_WARM_UP = 60
 WARM_UP_COMPOSITION = "travel-booking"
 GROWTH_SAMPLE = 300
@@ -118,17 +119,25 @@ def row(*cells: object) -> None:
 
 
 def beside_ode(pairs: dict[str, Pair], _: Path) -> None:
-    header = "Mutants", "Embedded, mutants/s", "ODE, mutants/s", "Ratio", "Start-up, s", "ODE start-up, s", "Peak MB"
-    table("The embedded engine beside a warm ODE container: one job, full matrix", "Composition", *header)
+    title = "The embedded engine beside a warm ODE container: one job, full matrix"
+    header = "Mutants/s", "ODE, mutants/s", "Ratio", "Range", "Start-up, s", "ODE start-up, s", "Peak MB"
+    table(title, "Composition", "Mutants", *header)
     for name, pair in pairs.items():
-        ours = measure(pair, repeats=REPEATS, matrix="full")
         try:
-            ode = measure(pair, matrix="full", engine="ode")
+            # A shared machine's speed drifts, so the engines take turns.
+            rounds = [
+                (measure(pair, repeats=REPEATS, matrix="full"), measure(pair, matrix="full", engine="ode"))
+                for _ in range(ROUNDS)
+            ]
         except EngineError as error:
             print(f"ODE was not measured: {error}")
             return
+        rounds.sort(key=lambda both: both[1].seconds / both[0].seconds)
+        ratios = [ode.seconds / ours.seconds for ours, ode in rounds]
+        ours, ode = rounds[ROUNDS // 2]
         rates = round(ours.mutants / ours.seconds), ode.mutants / ode.seconds
-        row(name, ours.mutants, *rates, ode.seconds / ours.seconds, ours.start_up, ode.start_up, round(ours.megabytes))
+        spread = ratios[ROUNDS // 2], f"{ratios[0]:.0f} to {ratios[-1]:.0f}"
+        row(name, ours.mutants, *rates, *spread, ours.start_up, ode.start_up, round(ours.megabytes))
 
 
 def overhead(pairs: dict[str, Pair], _: Path) -> None:
