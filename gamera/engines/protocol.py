@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from gamera.bpel.nodes import Node
 from gamera.bpel.process import Process
@@ -22,8 +22,7 @@ class Undeployable(InputError):
     """The engine refuses the process: a mutant is then `invalid`."""
 
 
-@dataclass(frozen=True, slots=True)
-class Usage:
+class Usage(NamedTuple):
     """What a run used, or may use. Both are counts, so that no verdict depends on the machine's load."""
 
     steps: int  # activities executed
@@ -53,8 +52,7 @@ class TraceEvent:
     instance: int = 0
 
 
-@dataclass(frozen=True, slots=True)
-class Outcome:
+class Outcome(NamedTuple):
     status: TestStatus
     message: str
     received: Received

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from gamera.bpel.xml import Element
 from gamera.suite.canonical import canonical
@@ -15,8 +16,7 @@ class Fault:
     string: str
 
 
-@dataclass(frozen=True, slots=True)
-class Addressing:
+class Addressing(NamedTuple):
     """The WS-Addressing headers. They hold generated ids, so no oracle compares them."""
 
     message_id: str | None = None
@@ -44,8 +44,7 @@ class Payload:
         return head + "".join(map(canonical, self.elements))
 
 
-@dataclass(frozen=True, slots=True)
-class Send:
+class Send(NamedTuple):
     """A track's request to the process. A two-way one is answered by the `Reply` with the same id."""
 
     id: int
@@ -58,14 +57,12 @@ class Send:
     address: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Reply:
+class Reply(NamedTuple):
     id: int
     payload: Payload
 
 
-@dataclass(frozen=True, slots=True)
-class Call:
+class Call(NamedTuple):
     """The process's request to a partner. A two-way one is answered by the `Answer` with the same id."""
 
     id: int
@@ -77,8 +74,7 @@ class Call:
     address: str | None
 
 
-@dataclass(frozen=True, slots=True)
-class Answer:
+class Answer(NamedTuple):
     id: int
     payload: Payload | None  # None: nobody was there, or the partner gave no message
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from gamera.bpel import names
 from gamera.bpel.nodes import Node
@@ -14,15 +15,21 @@ from gamera.engines.embedded.scheduler import Group, Steps, Wait
 from gamera.engines.embedded.state import Frame
 from gamera.engines.embedded.variables import Variable
 
+if TYPE_CHECKING:
+    from gamera.engines.embedded.host import Run
+
 Condition = Callable[[Frame], bool]
 
 
 def begin(node: Node, frame: Frame) -> None:
     """Start a structured activity, which takes no turn of its own."""
     run = frame.run
-    run.enter(node)
-    if run.watcher:
-        run.watcher.activity(node, frame)
+    if run.watcher or run.steps >= run.max_steps:
+        run.enter(node)
+        if run.watcher:
+            run.watcher.activity(node, frame)
+    else:
+        run.steps += 1
 
 
 def build_empty(node: Node, compiler: Compiler) -> Code:
@@ -148,13 +155,17 @@ def build_if(node: Node, compiler: Compiler) -> Code:
 def build_loop(node: Node, compiler: Compiler) -> Code:
     """A while or a repeatUntil."""
     holds, (_, body) = compiler.shared(_condition, compiler.child(node, "condition")), compiler.body(node)
-    tests_first, activity = node.kind == "while", body.run
+    tests_first, activity, takes_shortcuts = node.kind == "while", body.run, compiler.library.memo is not None
+
+    def is_endless(run: Run) -> bool:
+        """After a lap that changed no value. If nothing can interrupt the loop, its laps differ only in their count."""
+        return takes_shortcuts and not run.watcher and not run.expects_something()
 
     def run_loop(frame: Frame) -> Steps:
         begin(node, frame)
         run = frame.run
         while True:
-            changes = run.changes
+            changes, rewrites, steps, laps, turns = run.changes, run.rewrites, run.steps, run.laps, run.turns
             if tests_first and not holds(frame):
                 return
             yield from activity(frame)
@@ -165,5 +176,7 @@ def build_loop(node: Node, compiler: Compiler) -> Code:
                 yield
             elif run.lap():
                 yield
+            elif run.changes - changes == run.rewrites - rewrites and turns == run.turns and is_endless(run):
+                run.skip_laps(run.steps - steps, run.laps - laps)
 
     return body.repeated()._replace(run=run_loop)

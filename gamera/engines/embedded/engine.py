@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import replace
 from functools import partial
 
 from gamera.bpel.process import Process
@@ -54,7 +53,7 @@ class EmbeddedDeployment:
         run = Run(self._library, self._process, self._sites, options)
         outcome = drive(run, script.start(carried), options)
         if run.mishap and outcome.status != "passed":
-            outcome = replace(outcome, message=f"{outcome.message} ({run.mishap})")
+            outcome = outcome._replace(message=f"{outcome.message} ({run.mishap})")
         # Its parts refer back to it, and leaving those cycles to the garbage collector slows short cases by a fifth.
         vars(run).clear()
         return outcome

@@ -125,6 +125,7 @@ class Run(Scheduler):
             if instance.callers:
                 raise standard("missingReply", "the process ended before it had replied")
         except Fault as fault:
+            fault.__traceback__ = None
             if self.watcher:
                 self.watcher.fault(fault, instance)
             self._end(instance, _uncaught(fault), f"the process ended with the fault {fault}")

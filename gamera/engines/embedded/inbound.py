@@ -47,6 +47,7 @@ class Receiver:
 
     def accept(self, frame: Frame, delivery: Delivery) -> None:
         run, instance, send, link = frame.run, frame.instance, delivery.send, delivery.listener.link
+        delivery.listener.wait.result = None  # a cycle, which would keep the whole run for the garbage collector
         run.changes += 1
         instance.passed.add(self.inbound.site)
         if run.watcher:

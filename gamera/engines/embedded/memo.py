@@ -74,6 +74,8 @@ class Memo:
             if size > run.size:
                 run.measure(size)
             run.changes += changes
+            if not writes:
+                run.rewrites += changes
             return result
 
         return recall_or_work
@@ -92,7 +94,7 @@ class Memo:
             self._effects.clear()
             self._values.clear()
             self._size = 0
-        writes = [(at, variable.value) for at, variable in enumerate(variables) if variable.value is not before[at]]
+        writes = [(at, variable.value) for at, variable in enumerate(variables) if variable.value != before[at]]
         self._effects[key] = _Effect(result, writes, run.steps - steps, size, run.changes - changes)
         self._size += _EFFECT_SIZE
         for value in (*before, *[value for _, value in writes]):

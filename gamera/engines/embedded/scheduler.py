@@ -133,7 +133,9 @@ class Scheduler:
         self.steps = 0
         self.size = 0
         self.changes = 0  # counts whatever could make a loop's next lap differ from its last
+        self.rewrites = 0  # those of the changes that are known to have left every value as it was
         self.laps = 0
+        self.turns = 0  # how often a branch was resumed
         self.slice = LAPS_PER_SLICE
         self.budget = options.budget
         self.max_steps = options.budget.steps
@@ -169,6 +171,12 @@ class Scheduler:
         """Count a turn of a loop. True if it should yield."""
         self.laps += 1
         return self.laps >= self.slice or bool(self.ready)
+
+    def skip_laps(self, steps: int, laps: int) -> None:
+        """Count, without running them, as many exact repeats of a lap as fit in the slice and the budget."""
+        times = max(0, min((self.slice - 1 - self.laps) // laps, (self.max_steps - self.steps) // steps))
+        self.steps += times * steps
+        self.laps += times * laps
 
     def spin(self) -> None:
         """Block a loop whose last lap changed nothing, and so would repeat exactly, until something does change."""
@@ -229,6 +237,7 @@ class Scheduler:
                 break
 
     def _resume(self, thread: Thread) -> None:
+        self.turns += 1
         try:
             # A branch that was joining others learns of its doom from `join`, which may have a fault to throw first.
             if thread.doomed and not thread.shield and not thread.joining:

@@ -225,7 +225,7 @@ class ScopeCode:
             if frame.instance.requests:
                 _require_replies(frame, self.node.line)
         except Fault as thrown:
-            fault: Fault | None = thrown
+            fault: Fault | None = thrown.with_traceback(None)  # which would hold this frame, in a cycle
         except Terminated:
             fault = None
         else:

@@ -20,6 +20,7 @@ from tests.engines.processes import (
     literal,
     load,
     log,
+    pause,
     replies,
     reply,
     scope,
@@ -98,6 +99,25 @@ def test_a_remembered_assign_still_costs_its_steps():
     for steps, status in ((needed, "passed"), (needed - 1, "error")):
         options = RunOptions(Usage(steps, 100_000))
         assert {outcome.status for outcome in runs(process, EmbeddedEngine(), options)} == {status}
+
+
+ENDLESS = {
+    "empty": "<empty/>",
+    "the same value": assign("1", "$n"),
+    "an inner loop that ends": sequence(element("while", condition("$n < 0"), "<empty/>"), assign("1", "$n")),
+    "a counter": assign("$n + 1", "$n"),
+}
+
+
+@pytest.mark.parametrize("second_call", [0.1, 5])
+@pytest.mark.parametrize("name", ENDLESS)
+def test_skipped_laps_leave_the_clock_and_the_budget_as_they_were(name, second_call):
+    endless = element("if", condition("$in.body = 5"), element("while", condition("true()"), ENDLESS[name]))
+    process = load(sequence(START, reply(), endless))
+    case, options = case_for(process, [call(), pause(second_call), call(value=6)]), RunOptions(Usage(5000, 100_000))
+    quick, plain = (EmbeddedEngine(shortcuts).deploy(process).run(case, options, {}) for shortcuts in (True, False))
+    assert plain.status == ("passed" if second_call < 1 else "error")
+    assert (quick.status, quick.usage, replies(quick)) == (plain.status, plain.usage, replies(plain))
 
 
 def test_the_work_is_not_done_again(monkeypatch):
