@@ -3,7 +3,7 @@
     python benchmarks/ode_memory.py [PROCESS SUITE] [--mutants 5000]
 
 The process's mutants are repeated as often as needed. Each is compiled anew and runs every test. Exits 1 if the heap or
-the container ends more than 10% above its size after the first fifth.
+the container ends more than 10% above its size after two fifths, by when the JVM has compiled its hot code.
 """
 
 import argparse
@@ -58,8 +58,8 @@ def main() -> int:
             heap, total = (size / 2**20 for size in sizes[-1])
             print(f"{finished:7}  {refused:7}  {milliseconds:7.1f}  {heap:7.1f}  {total:12.1f}", flush=True)
 
-    growth = [last / first for first, last in zip(sizes[0], sizes[-1], strict=True)]
-    print("last round over first: heap {:.2f}, container {:.2f}".format(*growth))
+    growth = [last / first for first, last in zip(sizes[1], sizes[-1], strict=True)]
+    print("last round over second: heap {:.2f}, container {:.2f}".format(*growth))
     return int(max(growth) > ALLOWED_GROWTH)
 
 

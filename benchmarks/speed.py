@@ -161,11 +161,14 @@ def growth(_: dict[str, Pair], folder: Path) -> None:
 
 
 def jobs(_: dict[str, Pair], folder: Path) -> None:
-    table(f"The whole command on meta-search at size {LONG_RUN_SIZE}", "One job, s", "Two jobs, s", "Ratio")
+    table(f"The whole command on meta-search at size {LONG_RUN_SIZE}", "One job, s", "Two jobs, s", "Ratio", "Range")
     pair = write_scaled(LONG_RUN_SIZE, folder / "long")
     options = "--matrix", "full", "--fresh", "--out", folder / "out"
-    one, two = (wall_time(1, "-m", "gamera", "run", *pair, *options, "--jobs", count) for count in "12")
-    row(one, two, one / two)
+    command = "-m", "gamera", "run", *pair, *options, "--jobs"
+    rounds = [(wall_time(1, *command, "1"), wall_time(1, *command, "2")) for _ in range(ROUNDS)]
+    rounds.sort(key=lambda both: both[0] / both[1])
+    ratios = [one / two for one, two in rounds]
+    row(*rounds[ROUNDS // 2], ratios[ROUNDS // 2], f"{ratios[0]:.2f} to {ratios[-1]:.2f}")
 
 
 def start_up(pairs: dict[str, Pair], folder: Path) -> None:
