@@ -7,6 +7,7 @@ import os
 import shutil
 import tempfile
 import threading
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -109,10 +110,10 @@ def _judge_batch(bundle: Bundle, names: list[str]) -> list[tuple[str, Row]] | st
 
 class ClusterExecutor:
     def __init__(self, subject: Subject, address: str) -> None:
-        self._dask = import_extra("distributed", "cluster")
+        dask = import_extra("distributed", "cluster")
         self._address = address
         try:
-            self._client = self._dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+            self._client = dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
             remedy = "Check the address and that `dask scheduler` is running there."
             raise EngineError(f"cannot reach the Dask scheduler at {address}: {error}", remedy=remedy) from None
@@ -121,17 +122,15 @@ class ClusterExecutor:
 
     def rows(self, work: Work, outlook: int) -> Iterator[tuple[str, Row]]:
         names = (name_of(candidate) for candidate, _ in work)
-        pending = set()
+        pending: deque[Any] = deque()
         try:
             while batch := list(islice(names, _BATCH)):
-                pending.add(self._client.submit(_judge_batch, self._bundle, batch, pure=False))
+                pending.append(self._client.submit(_judge_batch, self._bundle, batch, pure=False))
             while pending:
-                for future in self._next_done(pending):
-                    pending.remove(future)
-                    rows = future.result()
-                    if isinstance(rows, str):
-                        raise self._failed(rows)
-                    yield from rows
+                rows = self._result(pending.popleft())
+                if isinstance(rows, str):
+                    raise self._failed(rows)
+                yield from rows
         except GameraError:
             raise
         except Exception as error:
@@ -141,10 +140,11 @@ class ClusterExecutor:
     def close(self) -> None:
         self._client.close()
 
-    def _next_done(self, pending: set[Any]) -> Any:
+    def _result(self, future: Any) -> Any:
+        """Not through Dask's `wait`, which works on the process's default client and not on this one."""
         while True:
             try:
-                return self._dask.wait(pending, _SECONDS_WITHOUT_WORKERS, "FIRST_COMPLETED").done
+                return future.result(_SECONDS_WITHOUT_WORKERS)
             except TimeoutError:
                 if not self._client.nthreads():
                     raise self._failed("it has no worker") from None

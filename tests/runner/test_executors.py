@@ -7,7 +7,7 @@ import time
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import LocalCluster
 
 import gamera
 from gamera.runner.config import make_settings
@@ -83,20 +83,32 @@ def test_an_ended_run_leaves_no_worker_and_resumes(tmp_path, plain, ending, code
     assert verdicts(gamera.load_results(store.parent)) == plain
 
 
-def test_a_cluster_gives_the_plain_rows_without_the_files_and_with_a_worker_killed(tmp_path, plain):
-    process, suite = copy_of("meta-search", tmp_path)
+@pytest.fixture
+def cluster():
+    """With no client of its own: Dask would lend that to gamera, and users have none."""
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=2, **local) as cluster, Client(cluster) as client:
-        victim = psutil.Process(next(iter(client.run(lambda: psutil.Process().pid).values())))
+    with LocalCluster(n_workers=2, threads_per_worker=2, **local) as started:
+        yield started
 
-        def sabotage():
-            # The worker that replaces this one can only have the files from the scheduler.
-            shutil.rmtree(process.parent)
-            victim.kill()
 
-        saboteur = Saboteur(400, sabotage)
-        with watched_by(saboteur):
-            results = gamera.run(process, suite, scheduler=cluster.scheduler_address, **OPTIONS)
+def test_the_command_runs_on_a_cluster(tmp_path, cluster):
+    done = gamera_command("evolve", *LOAN, "--scheduler", cluster.scheduler_address, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert verdicts(gamera.load_results(tmp_path / "gamera-out")) == verdicts(gamera.evolve(*LOAN))
+
+
+def test_a_cluster_gives_the_plain_rows_without_the_files_and_with_a_worker_killed(tmp_path, plain, cluster):
+    process, suite = copy_of("meta-search", tmp_path)
+    victim = psutil.Process(cluster.workers[0].pid)
+
+    def sabotage():
+        # The worker that replaces this one can only have the files from the scheduler.
+        shutil.rmtree(process.parent)
+        victim.kill()
+
+    saboteur = Saboteur(400, sabotage)
+    with watched_by(saboteur):
+        results = gamera.run(process, suite, scheduler=cluster.scheduler_address, **OPTIONS)
     assert saboteur.acted
     assert verdicts(results) == plain
 
