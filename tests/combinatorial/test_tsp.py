@@ -111,12 +111,8 @@ def test_ctrl_c_returns_the_best_tour_and_restores_the_handler():
             signal.raise_signal(signal.SIGINT)
 
     sent = []
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = solve_tsp(scattered(100), seed=0, callback=interrupt)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    result = solve_tsp(scattered(100), seed=0, callback=interrupt)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert result.stopped == "interrupted"
     assert result.value <= sent[0] + 1e-9
 

@@ -113,9 +113,8 @@ def test_what_a_command_leaves_running_is_ended_even_outside_its_group(root):
 def test_nothing_is_left_when_gamera_is_stopped(root, tmp_path, number):
     note = tmp_path / "note"
     program = (
-        "import signal, sys; from gamera.bpel.process import load_process;"
+        "import sys; from gamera.bpel.process import load_process;"
         "from gamera.engines.command import CommandEngine;"
-        "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "CommandEngine(sys.argv[1], 'src/p.bpel', '.').run(load_process('src/p.bpel'), 'original', None)"
     )
     command = 'sleep 300 & echo "$! $PPID $PWD" > "$NOTE.new"; mv "$NOTE.new" "$NOTE"; wait'

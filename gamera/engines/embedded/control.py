@@ -29,7 +29,7 @@ def begin(node: Node, frame: Frame) -> None:
         if run.watcher:
             run.watcher.activity(node, frame)
     else:
-        run.steps += 1
+        run.steps += 1  # all that `enter` would do here, without the cost of a call
 
 
 def build_empty(node: Node, compiler: Compiler) -> Code:

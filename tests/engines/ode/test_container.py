@@ -115,12 +115,10 @@ def test_no_container_is_left_when_gamera_is_stopped_in_a_run(client, tmp_path, 
     write_process(tmp_path, ENDLESS)
     write_case(tmp_path)
     program = """
-import signal
 from gamera.bpel.process import load_process
 from gamera.engines.ode.engine import OdeEngine
 from gamera.engines.protocol import RunOptions, Usage
 from gamera.suite.reader import load_suite
-signal.signal(signal.SIGINT, signal.default_int_handler)
 engine, case = OdeEngine(), load_suite("suite/s.bpts").cases[0]
 deployment = engine.deploy(load_process("p.bpel"))
 print(engine._container.name, flush=True)
